@@ -1,0 +1,3 @@
+module github.com/treeline-nlp/treeline
+
+go 1.26

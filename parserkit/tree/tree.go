@@ -1,0 +1,63 @@
+// Package tree holds constituency trees, and reads and writes them in bracketed form.
+package tree
+
+import "strings"
+
+// Root is the label of the top node of every tree that this module reads or writes.
+const Root = "ROOT"
+
+// Tree is a phrase with Children, or a leaf: one Word, with its tag as the Label.
+type Tree struct {
+	Label    string
+	Word     string
+	Children []*Tree
+}
+
+// IsLeaf reports whether t is a tagged word.
+func (t *Tree) IsLeaf() bool { return len(t.Children) == 0 }
+
+// Leaves returns the tagged words under t, from left to right.
+func (t *Tree) Leaves() []*Tree { return t.appendLeaves(nil) }
+
+func (t *Tree) appendLeaves(leaves []*Tree) []*Tree {
+	if t.IsLeaf() {
+		return append(leaves, t)
+	}
+	for _, child := range t.Children {
+		leaves = child.appendLeaves(leaves)
+	}
+	return leaves
+}
+
+// Words returns the words under t, from left to right.
+func (t *Tree) Words() []string {
+	leaves := t.Leaves()
+	words := make([]string, len(leaves))
+	for i, leaf := range leaves {
+		words[i] = leaf.Word
+	}
+	return words
+}
+
+var bracketEscaper = strings.NewReplacer("(", "-LRB-", ")", "-RRB-")
+
+// String returns t on one line, with round brackets in words written as -LRB- and -RRB-.
+func (t *Tree) String() string {
+	var b strings.Builder
+	t.write(&b)
+	return b.String()
+}
+
+func (t *Tree) write(b *strings.Builder) {
+	b.WriteByte('(')
+	b.WriteString(t.Label)
+	if t.IsLeaf() {
+		b.WriteByte(' ')
+		b.WriteString(bracketEscaper.Replace(t.Word))
+	}
+	for _, child := range t.Children {
+		b.WriteByte(' ')
+		child.write(b)
+	}
+	b.WriteByte(')')
+}
