@@ -1,8 +1,6 @@
 // Package tree holds constituency trees, and reads and writes them in bracketed form.
 package tree
 
-import "strings"
-
 // Root is the label of the top node of every tree that this module reads or writes.
 const Root = "ROOT"
 
@@ -37,27 +35,4 @@ func (t *Tree) Words() []string {
 		words[i] = leaf.Word
 	}
 	return words
-}
-
-var bracketEscaper = strings.NewReplacer("(", "-LRB-", ")", "-RRB-")
-
-// String returns t on one line, with round brackets in words written as -LRB- and -RRB-.
-func (t *Tree) String() string {
-	var b strings.Builder
-	t.write(&b)
-	return b.String()
-}
-
-func (t *Tree) write(b *strings.Builder) {
-	b.WriteByte('(')
-	b.WriteString(t.Label)
-	if t.IsLeaf() {
-		b.WriteByte(' ')
-		b.WriteString(bracketEscaper.Replace(t.Word))
-	}
-	for _, child := range t.Children {
-		b.WriteByte(' ')
-		child.write(b)
-	}
-	b.WriteByte(')')
 }

@@ -1,0 +1,100 @@
+// Package input turns files and bytes as people have them (compressed, in any encoding, in folders) into valid UTF-8.
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+
+	"golang.org/x/text/transform"
+)
+
+// MaxDocumentBytes limits what is held in memory as one piece of text.
+const MaxDocumentBytes = 16 << 20
+
+var gzipMagic = []byte{0x1f, 0x8b}
+
+// unreadable names the formats that people mistake for text, by their first bytes.
+var unreadable = []struct{ magic, name string }{
+	{"PK\x03\x04", "a zip archive or an office document"},
+	{"\x28\xb5\x2f\xfd", "compressed with zstd"},
+	{"\xfd7zXZ", "compressed with xz"},
+	{"BZh91AY", "compressed with bzip2"},
+	{"%PDF-", "a PDF document"},
+}
+
+// NewReader returns r's text as valid UTF-8, without a byte-order mark. It undoes gzip. A byte-order mark decides
+// the encoding, then enc; with neither, it is UTF-8, or UTF-16 if it looks it. Line ends are left as they are.
+// Where the bytes are not valid, reading ends in an error that names the line.
+func NewReader(r io.Reader, enc Encoding) (io.Reader, error) {
+	in := bufio.NewReader(r)
+	if hasPrefix(in, gzipMagic) {
+		unzipped, err := gzip.NewReader(in)
+		if err != nil {
+			return nil, fmt.Errorf("damaged gzip data: %w", err)
+		}
+		in = bufio.NewReader(gzipErrors{unzipped})
+	}
+	if _, err := in.Peek(1); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	for _, format := range unreadable {
+		if bytes.HasPrefix(buffered(in), []byte(format.magic)) {
+			return nil, fmt.Errorf("this is %s: only plain and gzipped text can be read", format.name)
+		}
+	}
+	enc = detect(in, enc)
+	var text io.Reader = in
+	if enc.decoder != nil {
+		text = transform.NewReader(in, enc.decoder())
+	}
+	return transform.NewReader(text, &validator{encoding: enc, line: 1}), nil
+}
+
+// Decode is [NewReader] for bytes in memory, such as a Kafka record. It refuses a text of more than limit bytes.
+func Decode(data []byte, enc Encoding, limit int) (string, error) {
+	if enc.decoder == nil && len(data) <= limit && isPlainUTF8(data) {
+		return string(data), nil
+	}
+	r, err := NewReader(bytes.NewReader(data), enc)
+	if err != nil {
+		return "", err
+	}
+	text, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
+	if err != nil {
+		return "", err
+	}
+	if len(text) > limit {
+		return "", fmt.Errorf("the text is longer than the limit of %d bytes", limit)
+	}
+	return string(text), nil
+}
+
+// hasPrefix waits for no more bytes than it must, because the writer of a pipe may be waiting for an answer.
+func hasPrefix(in *bufio.Reader, prefix []byte) bool {
+	for n := 1; n <= len(prefix); n++ {
+		if head, _ := in.Peek(n); !bytes.Equal(head, prefix[:n]) {
+			return false
+		}
+	}
+	return true
+}
+
+func buffered(in *bufio.Reader) []byte {
+	head, _ := in.Peek(in.Buffered())
+	return head
+}
+
+// gzipErrors says what an "unexpected EOF" is about.
+type gzipErrors struct{ io.Reader }
+
+func (g gzipErrors) Read(p []byte) (int, error) {
+	n, err := g.Reader.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = fmt.Errorf("damaged gzip data: %w", err)
+	}
+	return n, err
+}

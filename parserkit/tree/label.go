@@ -1,0 +1,40 @@
+package tree
+
+import (
+	"strings"
+	"unicode"
+)
+
+// Category returns a label without its function tags and indices: NP for NP-SBJ-1, NP=2 or NP;*SBJ*.
+// Labels such as -LRB- stay whole.
+func Category(label string) string {
+	end := strings.IndexAny(label, "-=;{")
+	if end < 0 || !strings.ContainsFunc(label[:end], unicode.IsLetter) {
+		return label
+	}
+	return label[:end]
+}
+
+// withFunctionTags returns a label without its indices and notes: NP-SBJ for NP-SBJ-1=2.
+func withFunctionTags(label string) string {
+	kept := Category(label)
+	rest := label[len(kept):]
+	if note := strings.IndexAny(rest, ";{"); note >= 0 {
+		rest = rest[:note]
+	}
+	for tag := range strings.FieldsFuncSeq(rest, func(r rune) bool { return r == '-' || r == '=' }) {
+		if strings.ContainsFunc(tag, unicode.IsLetter) {
+			kept += "-" + tag
+		}
+	}
+	return kept
+}
+
+// isMetadata reports whether a node is a note on the sentence, and no part of it.
+func isMetadata(label string) bool {
+	switch Category(label) {
+	case "ID", "CODE", "CODING", "METADATA", "COMMENT":
+		return true
+	}
+	return false
+}
