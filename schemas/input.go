@@ -1,0 +1,137 @@
+package schemas
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/token"
+)
+
+// maxConstraints bounds the check of constraints against each other, which takes quadratic time.
+const maxConstraints = 10_000
+
+// Split returns the input's sentences, each as it stands in the text and as the parser takes it.
+// Given tokens are one sentence, whatever the mode. Their offsets are in the input's text if that holds them
+// in order, and otherwise in the tokens joined by spaces, which is then the sentence's text.
+func (x *Input) Split(mode token.Mode) ([]token.Sentence, []parserkit.Sentence, error) {
+	if words := x.GetTokens(); len(words) > 0 {
+		placed, ok := place(words, x.GetText())
+		if !ok {
+			placed, _ = place(words, strings.Join(words, " "))
+		}
+		return []token.Sentence{placed}, []parserkit.Sentence{x.Sentence()}, nil
+	}
+	placed, err := token.Split(x.GetText(), mode)
+	sentences := make([]parserkit.Sentence, len(placed))
+	for i, s := range placed {
+		sentences[i].Words = s.Words()
+	}
+	return placed, sentences, err
+}
+
+// place finds each word in text, after the one before it.
+func place(words []string, text string) (s token.Sentence, ok bool) {
+	s = token.Sentence{Text: text, Line: 1, Tokens: make([]token.Token, len(words))}
+	end := 0
+	for i, word := range words {
+		var gap string
+		if gap, text, ok = strings.Cut(text, word); !ok {
+			return s, false
+		}
+		start := end + utf8.RuneCountInString(gap)
+		end = start + utf8.RuneCountInString(word)
+		s.Tokens[i] = token.Token{Text: word, Start: start, End: end}
+	}
+	return s, true
+}
+
+// Sentence returns the input's tokens, tags and constraints as the parser takes them.
+func (x *Input) Sentence() parserkit.Sentence {
+	s := parserkit.Sentence{Words: x.GetTokens(), Tags: x.GetTags()}
+	for _, c := range x.GetConstraints() {
+		s.Constraints = append(s.Constraints,
+			parserkit.Constraint{Start: int(c.GetStart()), End: int(c.GetEnd()), Label: c.GetLabel(), Forbid: c.GetForbid()})
+	}
+	return s
+}
+
+// Over returns base, overridden by the fields that x sets. x may be nil.
+func (x *Options) Over(base parserkit.Options) parserkit.Options {
+	base.Effort = cmp.Or(parserkit.Effort(x.GetEffort()), base.Effort)
+	base.Decoder = cmp.Or(parserkit.Decoder(x.GetDecoder()), base.Decoder)
+	base.KBest = cmp.Or(int(x.GetKbest()), base.KBest)
+	base.Alternatives = base.Alternatives || x.GetAlternatives()
+	return base
+}
+
+func (x *Input) validate() error {
+	if len(x.GetTokens()) == 0 && len(x.GetTags())+len(x.GetConstraints()) > 0 {
+		return errors.New("tags and constraints count tokens, so the record must give its tokens")
+	}
+	if n := len(x.GetConstraints()); n > maxConstraints {
+		return fmt.Errorf("the record has %d constraints: the limit is %d", n, maxConstraints)
+	}
+	return cmp.Or(x.Sentence().Validate(), x.GetOptions().Over(parserkit.Options{}).Validate())
+}
+
+func (x *Input) readJSON(data []byte, textField, idField string) error {
+	o, err := readObject(data)
+	if err != nil {
+		return err
+	}
+	if o.get(textField) == nil && o.get("tokens") == nil {
+		return fmt.Errorf("the record has no %q or \"tokens\": %s; name the one with the text with --text-field", textField, o.describeFields())
+	}
+	var r fieldReader
+	x.Id = r.id(idField, o.get(idField))
+	x.Text = r.string(textField, o.get(textField))
+	x.Metadata = r.metadata(o.get("metadata"))
+	x.readTokens(&r, o)
+	for _, item := range r.list("constraints", o.get("constraints")) {
+		c := r.object("constraints[]", item)
+		x.Constraints = append(x.Constraints, &Constraint{
+			Start:  r.int32("constraints[].start", c.get("start")),
+			End:    r.int32("constraints[].end", c.get("end")),
+			Label:  r.string("constraints[].label", c.get("label")),
+			Forbid: r.bool("constraints[].forbid", c.get("forbid")),
+		})
+	}
+	if options := r.object("options", o.get("options")); options != nil {
+		x.Options = &Options{
+			Effort:       r.string("options.effort", options.get("effort")),
+			Decoder:      r.string("options.decoder", options.get("decoder")),
+			Kbest:        r.int32("options.kbest", options.get("kbest")),
+			Alternatives: r.bool("options.alternatives", options.get("alternatives")),
+		}
+	}
+	return r.err
+}
+
+// readTokens takes strings beside a list of tags, or objects with a text and a tag, as the trees topic has them.
+func (x *Input) readTokens(r *fieldReader, o object) {
+	var tags []string
+	for _, item := range r.list("tokens", o.get("tokens")) {
+		text, tag := item, ""
+		if item[0] == '{' {
+			fields := r.object("tokens[]", item)
+			text, tag = fields.get("text"), r.string("tokens[].tag", fields.get("tag"))
+		}
+		x.Tokens = append(x.Tokens, r.string("tokens[]", text))
+		tags = append(tags, tag)
+	}
+	// Beside plain text, "tags" is the user's own field and not parts of speech.
+	if len(x.GetTokens()) == 0 {
+		return
+	}
+	for _, item := range r.list("tags", o.get("tags")) {
+		x.Tags = append(x.Tags, r.string("tags[]", item))
+	}
+	if x.Tags == nil && slices.ContainsFunc(tags, func(tag string) bool { return tag != "" }) {
+		x.Tags = tags
+	}
+}
