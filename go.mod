@@ -4,6 +4,7 @@ go 1.26.0
 
 require (
 	github.com/golang/protobuf v1.5.4
+	github.com/rivo/uniseg v0.4.7
 	github.com/spf13/cobra v1.10.2
 	github.com/spf13/pflag v1.1.0
 	golang.org/x/sys v0.50.0
