@@ -1,0 +1,215 @@
+package consumer_test
+
+import (
+	"context"
+	"errors"
+	"net"
+	"slices"
+	"strconv"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/internal/broker/brokertest"
+	"github.com/treeline-nlp/treeline/producer"
+)
+
+// seen collects the values that a consumer was given.
+type seen struct {
+	mu     sync.Mutex
+	values []string
+}
+
+func (s *seen) add(r consumer.Record) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.values = append(s.values, string(r.Value))
+	return nil
+}
+
+func (s *seen) list() []string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Clone(s.values)
+}
+
+func values(records []consumer.Record) (values []string) {
+	for _, r := range records {
+		values = append(values, string(r.Value))
+	}
+	return values
+}
+
+func expect(t *testing.T, got []string, want ...string) {
+	t.Helper()
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func write(b *brokertest.Broker, partition int, values ...string) {
+	var records []producer.Record
+	for _, value := range values {
+		records = append(records, producer.Record{Topic: "t", Partition: partition, Value: []byte(value)})
+	}
+	b.Write(records...)
+}
+
+// otherClient is a Kafka client that shares no code with the one under test.
+func otherClient(t *testing.T, b *brokertest.Broker, options ...kgo.Opt) *kgo.Client {
+	t.Helper()
+	client, err := kgo.NewClient(append(options, kgo.SeedBrokers(b.Brokers...), kgo.DefaultProduceTopic("t"))...)
+	must(t, err)
+	t.Cleanup(client.Close)
+	return client
+}
+
+func growTopic(t *testing.T, b *brokertest.Broker, partitions int32) {
+	t.Helper()
+	request := kmsg.CreatePartitionsRequest{Topics: []kmsg.CreatePartitionsRequestTopic{{Topic: "t", Count: partitions}}}
+	_, err := request.RequestWith(t.Context(), otherClient(t, b))
+	must(t, err)
+}
+
+func follow(t *testing.T, cfg consumer.Config) (*consumer.Reader, *seen) {
+	reader, got := consumer.NewReader(cfg), new(seen)
+	var running sync.WaitGroup
+	running.Go(func() { _ = reader.Run(t.Context(), got.add) })
+	t.Cleanup(running.Wait)
+	return reader, got
+}
+
+func TestReaderFollowsATopicThatIsMadeLateMovesAndGrows(t *testing.T) {
+	t.Parallel()
+	b := brokertest.StartEmpty(t, kfake.NumBrokers(3))
+	reader, got := follow(t, b.Consumer("t"))
+	if err := reader.Sync(t.Context()); !errors.Is(err, consumer.ErrNoTopic) {
+		t.Fatalf("Sync on a missing topic: %v", err)
+	}
+	must(t, b.Fake.CreateTopic("t", 1, nil))
+	must(t, reader.Sync(t.Context()))
+	write(b, 0, "a", "b")
+	must(t, reader.Sync(t.Context()))
+	expect(t, got.list(), "a", "b")
+
+	must(t, b.Fake.MoveTopicPartition("t", 0, (b.Fake.LeaderFor("t", 0)+1)%3))
+	write(b, 0, "c")
+	must(t, reader.Sync(t.Context()))
+	expect(t, got.list(), "a", "b", "c")
+
+	growTopic(t, b, 2)
+	write(b, 1, "d")
+	brokertest.Eventually(t, "the new partition is read", func() bool { return len(got.list()) == 4 })
+}
+
+func TestReaderStartsWhereItIsTold(t *testing.T) {
+	t.Parallel()
+	b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "t"))
+	write(b, 0, "a", "b", "c")
+	latest, middle := b.Consumer("t"), b.Consumer("t")
+	latest.FromLatest, middle.Offsets = true, map[int]int64{0: 2}
+	reader, got := follow(t, latest)
+	must(t, reader.Sync(t.Context()))
+	write(b, 0, "d")
+	must(t, reader.Sync(t.Context()))
+	expect(t, got.list(), "d")
+
+	got = new(seen)
+	must(t, consumer.Replay(t.Context(), middle, got.add))
+	expect(t, got.list(), "c", "d")
+}
+
+func TestReplayReturnsTheHandlersError(t *testing.T) {
+	t.Parallel()
+	b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "t"))
+	write(b, 0, "a", "b")
+	failure, calls := errors.New("no"), 0
+	err := consumer.Replay(t.Context(), b.Consumer("t"), func(consumer.Record) error { calls++; return failure })
+	if !errors.Is(err, failure) || calls != 1 {
+		t.Errorf("got %v after %d calls", err, calls)
+	}
+}
+
+func TestOnlyCommittedRecordsAreRead(t *testing.T) {
+	t.Parallel()
+	b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "t"))
+	one, two := otherClient(t, b, kgo.TransactionalID("one")), otherClient(t, b, kgo.TransactionalID("two"))
+	begin := func(client *kgo.Client, value string) {
+		must(t, client.BeginTransaction())
+		must(t, client.ProduceSync(t.Context(), kgo.StringRecord(value)).FirstErr())
+	}
+	begin(one, "aborted")
+	begin(two, "interleaved")
+	write(b, 0, "plain")
+	must(t, one.ProduceSync(t.Context(), kgo.StringRecord("aborted too")).FirstErr())
+	must(t, one.EndTransaction(t.Context(), kgo.TryAbort))
+	must(t, two.EndTransaction(t.Context(), kgo.TryCommit))
+	begin(one, "after an abort")
+	must(t, one.EndTransaction(t.Context(), kgo.TryCommit))
+	begin(two, "aborted last")
+	must(t, two.EndTransaction(t.Context(), kgo.TryAbort))
+	begin(one, "still open")
+	expect(t, values(b.ReadAll("t")), "interleaved", "plain", "after an abort")
+
+	inside, got := b.Consumer("t"), new(seen)
+	inside.Offsets = map[int]int64{0: 3}
+	must(t, consumer.Replay(t.Context(), inside, got.add))
+	expect(t, got.list(), "after an abort")
+}
+
+func TestEveryCompressionOfAnotherClient(t *testing.T) {
+	t.Parallel()
+	b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "t"))
+	var want []string
+	for _, codec := range []kgo.CompressionCodec{kgo.GzipCompression(), kgo.SnappyCompression(), kgo.Lz4Compression(), kgo.ZstdCompression()} {
+		var records []*kgo.Record
+		for range 200 {
+			want = append(want, "The same few words again, number "+strconv.Itoa(len(want)))
+			records = append(records, kgo.StringRecord(want[len(want)-1]))
+		}
+		must(t, otherClient(t, b, kgo.ProducerBatchCompression(codec)).ProduceSync(t.Context(), records...).FirstErr())
+	}
+	expect(t, values(b.ReadAll("t")), want...)
+}
+
+func TestCompactedTopicsAndTombstones(t *testing.T) {
+	t.Parallel()
+	b := brokertest.StartEmpty(t)
+	must(t, b.Fake.CreateTopic("t", 1, map[string]string{"cleanup.policy": "compact"}))
+	set := func(key string, value []byte) producer.Record {
+		return producer.Record{Topic: "t", Key: []byte(key), Value: value}
+	}
+	b.Write(set("a", []byte("kept")), set("b", []byte("old")), set("c", []byte("old")))
+	b.Write(set("b", []byte("older")))
+	b.Write(set("b", []byte{}), set("c", nil))
+	b.Write(set("d", []byte("in the newest batch, which compaction spares")))
+	b.Fake.Compact()
+	got := b.ReadAll("t")
+	if len(got) != 4 || string(got[0].Value) != "kept" || got[1].Value == nil || got[2].Value != nil || got[2].Offset != 5 {
+		t.Errorf("want a value, an empty value and a tombstone, got %+v", got)
+	}
+}
+
+func TestSyncSaysWhyItCannotReachTheBroker(t *testing.T) {
+	t.Parallel()
+	b := brokertest.StartEmpty(t)
+	b.Fake.Close()
+	brokertest.Eventually(t, "the error holds the cause", func() bool {
+		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+		defer cancel()
+		_, named := errors.AsType[*net.OpError](consumer.NewReader(b.Consumer("t")).Sync(ctx))
+		return named
+	})
+}

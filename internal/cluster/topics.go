@@ -1,0 +1,126 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+)
+
+// Topics holds the name of each topic.
+type Topics struct {
+	Sentences, Trees, Scores, Review, Corrections, Grammars, DeadLetters, Control string
+}
+
+// topic describes how one topic must be set up.
+type topic struct {
+	role string
+	name *string
+	// wide topics carry the stream, and have many partitions. The others have one, so that all readers see one order.
+	wide   bool
+	config map[string]string
+	// strict topics lose state when their config is any other.
+	strict bool
+}
+
+func (t *Topics) all() []topic {
+	const day = 24 * time.Hour
+	expiring := func(age time.Duration) map[string]string {
+		return map[string]string{"cleanup.policy": "delete", "retention.ms": strconv.FormatInt(age.Milliseconds(), 10)}
+	}
+	compacted := map[string]string{"cleanup.policy": "compact"}
+	lasting := map[string]string{"cleanup.policy": "delete", "retention.ms": "-1", "retention.bytes": "-1"}
+	return []topic{
+		{role: "sentences", name: &t.Sentences, wide: true, config: expiring(7 * day)},
+		{role: "trees", name: &t.Trees, wide: true, config: expiring(7 * day)},
+		{role: "scores", name: &t.Scores, wide: true, config: expiring(7 * day)},
+		{role: "review", name: &t.Review, config: expiring(30 * day)},
+		{role: "corrections", name: &t.Corrections, config: lasting, strict: true},
+		{role: "grammars", name: &t.Grammars, config: compacted, strict: true},
+		{role: "dead-letters", name: &t.DeadLetters, config: expiring(30 * day)},
+		{role: "control", name: &t.Control, config: compacted, strict: true},
+	}
+}
+
+// Layout is the size of the topics to create. A zero field leaves the choice to the broker.
+type Layout struct {
+	// Partitions is for sentences, trees and scores. The other topics have one.
+	Partitions        int
+	ReplicationFactor int
+}
+
+// TopicState says what CreateTopics did about one topic.
+type TopicState struct {
+	Name    string
+	Created bool
+}
+
+// CreateTopics makes the topics that do not exist yet, and leaves the others as they are.
+func (c *Cluster) CreateTopics(ctx context.Context, layout Layout) ([]TopicState, error) {
+	client, closeClient := c.admin()
+	defer closeClient()
+	var request kafka.CreateTopicsRequest
+	for _, t := range c.Topics.all() {
+		wanted := kafka.TopicConfig{Topic: *t.name, NumPartitions: 1, ReplicationFactor: cmp.Or(layout.ReplicationFactor, -1)}
+		if t.wide {
+			wanted.NumPartitions = cmp.Or(layout.Partitions, -1)
+		}
+		for name, value := range t.config {
+			wanted.ConfigEntries = append(wanted.ConfigEntries, kafka.ConfigEntry{ConfigName: name, ConfigValue: value})
+		}
+		if layout.ReplicationFactor >= 3 {
+			// Otherwise "all in-sync replicas" may be one disk.
+			wanted.ConfigEntries = append(wanted.ConfigEntries, kafka.ConfigEntry{ConfigName: "min.insync.replicas", ConfigValue: "2"})
+		}
+		request.Topics = append(request.Topics, wanted)
+	}
+	response, err := client.CreateTopics(ctx, &request)
+	if err != nil {
+		return nil, c.explain(err)
+	}
+	var states []TopicState
+	for _, t := range request.Topics {
+		if refusal := response.Errors[t.Topic]; refusal == nil || errors.Is(refusal, kafka.TopicAlreadyExists) {
+			states = append(states, TopicState{Name: t.Topic, Created: refusal == nil})
+		} else {
+			err = errors.Join(err, fmt.Errorf("cannot create %s: %w", t.Topic, refusal))
+		}
+	}
+	return states, err
+}
+
+// Audit returns a warning for each way in which the corrections, grammars or control topic is set up to lose state.
+// Given names, it looks at those topics only. A missing topic gets no warning.
+func (c *Cluster) Audit(ctx context.Context, names ...string) ([]string, error) {
+	client, closeClient := c.admin()
+	defer closeClient()
+	var warnings []string
+	for _, t := range c.Topics.all() {
+		if !t.strict || len(names) > 0 && !slices.Contains(names, *t.name) {
+			continue
+		}
+		response, err := client.DescribeConfigs(ctx, &kafka.DescribeConfigsRequest{Resources: []kafka.DescribeConfigRequestResource{
+			{ResourceType: kafka.ResourceTypeTopic, ResourceName: *t.name, ConfigNames: slices.Sorted(maps.Keys(t.config))},
+		}})
+		if err != nil {
+			return warnings, fmt.Errorf("cannot read the settings of %s: %w", *t.name, err)
+		}
+		for _, resource := range response.Resources {
+			if resource.Error != nil && !errors.Is(resource.Error, kafka.UnknownTopicOrPartition) {
+				return warnings, fmt.Errorf("cannot read the settings of %s: %w", *t.name, resource.Error)
+			}
+			for _, entry := range resource.ConfigEntries {
+				if want, ok := t.config[entry.ConfigName]; ok && entry.ConfigValue != want {
+					warnings = append(warnings, fmt.Sprintf("%s has %s=%s, so it can lose records: set it to %s", *t.name, entry.ConfigName, entry.ConfigValue, want))
+				}
+			}
+		}
+	}
+	return warnings, nil
+}

@@ -1,0 +1,122 @@
+// Package producer writes to Kafka in order, and says when all in-sync replicas have each record.
+//
+// It keeps one request in flight for each partition and repeats a failed one before it sends anything later.
+// kafka-go's Writer goes on to the next batch, which reorders records. A repeat may write a record twice.
+package producer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+
+	"github.com/segmentio/kafka-go"
+)
+
+// ErrRejected marks a record that the broker will never take as it is, most often because it is too large.
+var ErrRejected = errors.New("the broker rejects the record")
+
+var errClosed = errors.New("the producer is closed")
+
+// Config says where to write.
+type Config struct {
+	// Brokers lists host:port addresses, of which one must answer.
+	Brokers []string
+	// Dialer carries the client id and the TLS and SASL settings. Nil means plain TCP.
+	Dialer *kafka.Dialer
+	// Compression is none unless set.
+	Compression kafka.Compression
+	// Logger gets the failures that are retried. Nil means [slog.Default].
+	Logger *slog.Logger
+}
+
+// Record is a record to write. Its slices must not change until the write has ended.
+type Record struct {
+	Topic string
+	// Key chooses the partition, as in the Java client. A nil Value is a tombstone.
+	Key, Value []byte
+	Headers    []kafka.Header
+	// Partition, modulo the topic's count of them, is where a record with a nil Key goes.
+	Partition int
+}
+
+// Producer writes to any number of topics. It is safe for concurrent use.
+type Producer struct {
+	cfg     Config
+	open    context.Context
+	close   context.CancelFunc
+	running sync.WaitGroup
+
+	mu     sync.Mutex
+	topics map[string]*topicWriter
+}
+
+// New returns a Producer, which connects when it first has something to write.
+func New(cfg Config) *Producer {
+	cfg.Dialer = cmp.Or(cfg.Dialer, kafka.DefaultDialer)
+	cfg.Logger = cmp.Or(cfg.Logger, slog.Default())
+	p := &Producer{cfg: cfg, topics: map[string]*topicWriter{}}
+	p.open, p.close = context.WithCancel(context.Background())
+	return p
+}
+
+// Send queues the record and returns at once, so it is the caller who bounds what is in flight.
+// Records reach a partition in the order of their Send calls.
+//
+// Done is called exactly once, and must not block. It gets nil when the record is acknowledged, or an error when
+// the record is rejected ([ErrRejected]), ctx has ended, or the Producer is closed. Any other failure is retried.
+func (p *Producer) Send(ctx context.Context, record Record, done func(error)) {
+	if w := p.writer(record.Topic); w == nil || !w.accept(&pending{Record: record, ctx: ctx, done: done}) {
+		done(errClosed)
+	}
+}
+
+// Write sends the records and waits until all are acknowledged, one is rejected, or ctx ends.
+// After an error, any of them may have been written.
+func (p *Producer) Write(ctx context.Context, records ...Record) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	results := make(chan error, len(records))
+	for _, record := range records {
+		p.Send(ctx, record, func(err error) { results <- err })
+	}
+	for range records {
+		select {
+		case err := <-results:
+			if err != nil {
+				return err
+			}
+		case <-ctx.Done():
+			if w := p.writer(records[0].Topic); w != nil {
+				return w.gaveUp(ctx.Err())
+			}
+			return errClosed
+		}
+	}
+	return nil
+}
+
+// Close fails whatever is not acknowledged yet, and lets go of the connections.
+func (p *Producer) Close() {
+	p.mu.Lock()
+	p.close()
+	p.mu.Unlock()
+	p.running.Wait()
+}
+
+// writer returns nil once the Producer is closed.
+func (p *Producer) writer(topic string) *topicWriter {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.open.Err() != nil {
+		return nil
+	}
+	w := p.topics[topic]
+	if w == nil {
+		w = newTopicWriter(p.cfg, topic)
+		p.topics[topic] = w
+		p.running.Go(func() { w.run(p.open) })
+	}
+	return w
+}

@@ -1,0 +1,108 @@
+package producer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol"
+	"github.com/segmentio/kafka-go/protocol/metadata"
+	"github.com/segmentio/kafka-go/protocol/produce"
+)
+
+const (
+	// replicationTimeout is how long a leader waits for its followers.
+	replicationTimeout = 10 * time.Second
+	requestTimeout     = replicationTimeout + 5*time.Second
+)
+
+// sink speaks to the cluster about one topic.
+type sink struct {
+	Config
+	topic     string
+	address   net.Addr
+	transport *kafka.Transport
+}
+
+func newSink(cfg Config, topic string) *sink {
+	return &sink{cfg, topic, kafka.TCP(cfg.Brokers...), &kafka.Transport{
+		ClientID: cfg.Dialer.ClientID, TLS: cfg.Dialer.TLS, SASL: cfg.Dialer.SASLMechanism,
+		MetadataTopics: []string{topic},
+	}}
+}
+
+// forget drops the connections, and with them kafka-go's cached idea of who leads each partition.
+func (s *sink) forget() { s.transport.CloseIdleConnections() }
+
+// leaders returns the leader of each partition, from the cache if there is one.
+func (s *sink) leaders(ctx context.Context) ([]int32, error) {
+	response, err := roundTrip[*metadata.Response](ctx, s, &metadata.Request{TopicNames: []string{s.topic}})
+	if err != nil {
+		return nil, err
+	}
+	topic := response.Topics[0]
+	if topic.ErrorCode == int16(kafka.UnknownTopicOrPartition) {
+		return nil, errors.New("the topic does not exist")
+	} else if len(topic.Partitions) == 0 {
+		return nil, cmp.Or(kafka.Error(topic.ErrorCode), kafka.LeaderNotAvailable)
+	}
+	leaders := make([]int32, len(topic.Partitions))
+	for i, partition := range topic.Partitions {
+		leaders[i] = partition.LeaderID
+	}
+	return leaders, nil
+}
+
+// produce sends the next batch of each queue to the leader that they share, and settles each with its answer.
+func (s *sink) produce(ctx context.Context, queues []*queue) error {
+	topic := produce.RequestTopic{Topic: s.topic}
+	for _, q := range queues {
+		batch, _ := q.batch()
+		topic.Partitions = append(topic.Partitions, produce.RequestPartition{Partition: int32(q.partition), RecordSet: s.recordSet(batch)})
+	}
+	response, err := roundTrip[*produce.Response](ctx, s, &produce.Request{
+		Acks: int16(kafka.RequireAll), Timeout: int32(replicationTimeout.Milliseconds()), Topics: []produce.RequestTopic{topic},
+	})
+	if err != nil {
+		return err
+	}
+	for _, q := range queues {
+		err = cmp.Or(q.settle(verdict(response, q.partition)), err)
+	}
+	return err
+}
+
+func (s *sink) recordSet(batch []*pending) protocol.RecordSet {
+	records := make([]protocol.Record, len(batch))
+	for i, p := range batch {
+		records[i] = protocol.Record{Key: protocol.NewBytes(p.Key), Value: protocol.NewBytes(p.Value), Headers: p.Headers}
+	}
+	return protocol.RecordSet{Attributes: protocol.Attributes(s.Compression), Records: protocol.NewRecordReader(records...)}
+}
+
+func verdict(response *produce.Response, partition int) error {
+	for _, topic := range response.Topics {
+		for _, answer := range topic.Partitions {
+			if int(answer.Partition) != partition {
+				continue
+			}
+			if answer.ErrorCode != 0 {
+				return kafka.Error(answer.ErrorCode)
+			}
+			return nil
+		}
+	}
+	return fmt.Errorf("the broker's answer leaves partition %d out", partition)
+}
+
+func roundTrip[Response protocol.Message](ctx context.Context, s *sink, request protocol.Message) (Response, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	message, err := s.transport.RoundTrip(ctx, s.address, request)
+	response, _ := message.(Response)
+	return response, err
+}
