@@ -8,6 +8,9 @@ package kernel
 func addScaledAVX2(dst []float32, x []float32, scale float32)
 
 //go:noescape
+func addScaledBytesAVX2(dst []float32, x []int8, scale float32)
+
+//go:noescape
 func multiplyAVX2(dst []float32, x []float32)
 
 //go:noescape

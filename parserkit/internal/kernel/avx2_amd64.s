@@ -30,6 +30,35 @@ l2:
 	VZEROUPPER
 	RET
 
+// func addScaledBytesAVX2(dst []float32, x []int8, scale float32)
+// Requires: AVX, AVX2, FMA3, SSE
+TEXT ·addScaledBytesAVX2(SB), NOSPLIT, $0-52
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVSS        scale+48(FP), X0
+	VBROADCASTSS X0, Y0
+	XORQ         DX, DX
+	MOVQ         dst_len+8(FP), BX
+	SHLQ         $0x02, BX
+	LEAQ         -32(BX), BX
+	CMPQ         DX, BX
+	JG           l4
+
+l3:
+	VPMOVSXBD   (CX), Y1
+	VCVTDQ2PS   Y1, Y1
+	VMOVUPS     (AX)(DX*1), Y2
+	VFMADD231PS Y1, Y0, Y2
+	VMOVUPS     Y2, (AX)(DX*1)
+	ADDQ        $0x08, CX
+	ADDQ        $0x00000020, DX
+	CMPQ        DX, BX
+	JLE         l3
+
+l4:
+	VZEROUPPER
+	RET
+
 // func multiplyAVX2(dst []float32, x []float32)
 // Requires: AVX
 TEXT ·multiplyAVX2(SB), NOSPLIT, $0-48
@@ -40,17 +69,17 @@ TEXT ·multiplyAVX2(SB), NOSPLIT, $0-48
 	SHLQ $0x02, BX
 	LEAQ -32(BX), BX
 	CMPQ DX, BX
-	JG   l4
+	JG   l6
 
-l3:
+l5:
 	VMOVUPS (AX)(DX*1), Y0
 	VMULPS  (CX)(DX*1), Y0, Y0
 	VMOVUPS Y0, (AX)(DX*1)
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, BX
-	JLE     l3
+	JLE     l5
 
-l4:
+l6:
 	VZEROUPPER
 	RET
 
@@ -67,17 +96,17 @@ TEXT ·scaleFloorAVX2(SB), NOSPLIT, $0-32
 	SHLQ         $0x02, DX
 	LEAQ         -32(DX), DX
 	CMPQ         CX, DX
-	JG           l6
+	JG           l8
 
-l5:
+l7:
 	VMULPS  (AX)(CX*1), Y0, Y2
 	VMAXPS  Y1, Y2, Y2
 	VMOVUPS Y2, (AX)(CX*1)
 	ADDQ    $0x00000020, CX
 	CMPQ    CX, DX
-	JLE     l5
+	JLE     l7
 
-l6:
+l8:
 	VZEROUPPER
 	RET
 
@@ -91,15 +120,15 @@ TEXT ·maxAVX2(SB), NOSPLIT, $0-28
 	SHLQ    $0x02, DX
 	LEAQ    -32(DX), DX
 	CMPQ    CX, DX
-	JG      l8
+	JG      l10
 
-l7:
+l9:
 	VMAXPS (AX)(CX*1), Y0, Y0
 	ADDQ   $0x00000020, CX
 	CMPQ   CX, DX
-	JLE    l7
+	JLE    l9
 
-l8:
+l10:
 	VEXTRACTF128 $0x01, Y0, X1
 	VMAXPS       X1, X0, X0
 	VMOVHLPS     X0, X0, X1
@@ -121,16 +150,16 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-52
 	SHLQ   $0x02, BX
 	LEAQ   -32(BX), BX
 	CMPQ   DX, BX
-	JG     l10
+	JG     l12
 
-l9:
+l11:
 	VMOVUPS     (AX)(DX*1), Y1
 	VFMADD231PS (CX)(DX*1), Y1, Y0
 	ADDQ        $0x00000020, DX
 	CMPQ        DX, BX
-	JLE         l9
+	JLE         l11
 
-l10:
+l12:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
 	VMOVHLPS     X0, X0, X1
@@ -153,9 +182,9 @@ TEXT ·expShiftedAVX2(SB), NOSPLIT, $0-36
 	SHLQ         $0x02, DX
 	LEAQ         -32(DX), DX
 	CMPQ         CX, DX
-	JG           l12
+	JG           l14
 
-l11:
+l13:
 	VMOVUPS      (AX)(CX*1), Y2
 	VSUBPS       Y0, Y2, Y2
 	VMAXPS       xc2480000<>+0(SB), Y2, Y2
@@ -176,9 +205,9 @@ l11:
 	VADDPS       Y2, Y1, Y1
 	ADDQ         $0x00000020, CX
 	CMPQ         CX, DX
-	JLE          l11
+	JLE          l13
 
-l12:
+l14:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPS       X0, X1, X1
 	VMOVHLPS     X1, X1, X0
@@ -255,9 +284,9 @@ TEXT ·quantizeAVX2(SB), NOSPLIT, $0-52
 	SHLQ         $0x02, BX
 	LEAQ         -32(BX), BX
 	CMPQ         DX, BX
-	JG           l14
+	JG           l16
 
-l13:
+l15:
 	VMULPS       (CX)(DX*1), Y0, Y1
 	VCVTPS2DQ    Y1, Y1
 	VEXTRACTI128 $0x01, Y1, X2
@@ -266,9 +295,9 @@ l13:
 	ADDQ         $0x10, AX
 	ADDQ         $0x00000020, DX
 	CMPQ         DX, BX
-	JLE          l13
+	JLE          l15
 
-l14:
+l16:
 	VZEROUPPER
 	RET
 
@@ -284,25 +313,25 @@ TEXT ·outerAVX2(SB), NOSPLIT, $0-80
 	SHLQ $0x02, SI
 	MOVQ x_len+32(FP), DI
 
-l15:
+l17:
 	XORQ         R8, R8
 	VBROADCASTSS (CX), Y0
 	LEAQ         -32(SI), R9
 	CMPQ         R8, R9
-	JG           l17
+	JG           l19
 
-l16:
+l18:
 	VMULPS  (DX)(R8*1), Y0, Y1
 	VMOVUPS Y1, (AX)(R8*1)
 	ADDQ    $0x00000020, R8
 	CMPQ    R8, R9
-	JLE     l16
+	JLE     l18
 
-l17:
+l19:
 	ADDQ $0x04, CX
 	ADDQ BX, AX
 	DECQ DI
-	JNZ  l15
+	JNZ  l17
 	VZEROUPPER
 	RET
 
@@ -323,9 +352,9 @@ TEXT ·matVecAVX2(SB), NOSPLIT, $0-84
 	XORQ         R8, R8
 	LEAQ         -16(DI), R9
 	CMPQ         R8, R9
-	JG           l19
+	JG           l21
 
-l18:
+l20:
 	MOVQ   CX, R10
 	VXORPS Y1, Y1, Y1
 	ADDQ   BX, CX
@@ -341,9 +370,9 @@ l18:
 	XORQ   R14, R14
 	LEAQ   -32(SI), R15
 	CMPQ   R14, R15
-	JG     l21
+	JG     l23
 
-l20:
+l22:
 	VMOVUPS     (DX)(R14*1), Y5
 	VFMADD231PS (R10)(R14*1), Y5, Y1
 	VFMADD231PS (R11)(R14*1), Y5, Y2
@@ -351,9 +380,9 @@ l20:
 	VFMADD231PS (R13)(R14*1), Y5, Y4
 	ADDQ        $0x00000020, R14
 	CMPQ        R14, R15
-	JLE         l20
+	JLE         l22
 
-l21:
+l23:
 	VHADDPS      Y2, Y1, Y1
 	VHADDPS      Y4, Y3, Y3
 	VHADDPS      Y3, Y1, Y1
@@ -363,30 +392,30 @@ l21:
 	VMOVUPS      X2, (AX)(R8*1)
 	ADDQ         $0x00000010, R8
 	CMPQ         R8, R9
-	JLE          l18
+	JLE          l20
 
-l19:
+l21:
 	LEAQ -4(DI), DI
 	CMPQ R8, DI
-	JG   l23
+	JG   l25
 
-l22:
+l24:
 	MOVQ   CX, R9
 	VXORPS Y1, Y1, Y1
 	ADDQ   BX, CX
 	XORQ   R10, R10
 	LEAQ   -32(SI), R11
 	CMPQ   R10, R11
-	JG     l25
+	JG     l27
 
-l24:
+l26:
 	VMOVUPS     (DX)(R10*1), Y2
 	VFMADD231PS (R9)(R10*1), Y2, Y1
 	ADDQ        $0x00000020, R10
 	CMPQ        R10, R11
-	JLE         l24
+	JLE         l26
 
-l25:
+l27:
 	VEXTRACTF128 $0x01, Y1, X2
 	VADDPS       X2, X1, X1
 	VMOVHLPS     X1, X1, X2
@@ -397,9 +426,9 @@ l25:
 	VMOVSS       X1, (AX)(R8*1)
 	ADDQ         $0x00000004, R8
 	CMPQ         R8, DI
-	JLE          l22
+	JLE          l24
 
-l23:
+l25:
 	VZEROUPPER
 	RET
 
@@ -417,9 +446,9 @@ TEXT ·vecMatAVX2(SB), NOSPLIT, $0-84
 	XORQ         SI, SI
 	LEAQ         -256(BX), DI
 	CMPQ         SI, DI
-	JG           l27
+	JG           l29
 
-l26:
+l28:
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
@@ -432,7 +461,7 @@ l26:
 	LEAQ   (CX)(SI*1), R9
 	MOVQ   x_len+32(FP), R10
 
-l28:
+l30:
 	VBROADCASTSS (R8), Y9
 	VFMADD231PS  (R9), Y9, Y1
 	VFMADD231PS  32(R9), Y9, Y2
@@ -445,7 +474,7 @@ l28:
 	ADDQ         $0x04, R8
 	ADDQ         DX, R9
 	DECQ         R10
-	JNZ          l28
+	JNZ          l30
 	VMOVUPS      (AX)(SI*1), Y9
 	VFMADD231PS  Y1, Y0, Y9
 	VMOVUPS      Y9, (AX)(SI*1)
@@ -472,14 +501,14 @@ l28:
 	VMOVUPS      Y1, 224(AX)(SI*1)
 	ADDQ         $0x00000100, SI
 	CMPQ         SI, DI
-	JLE          l26
-
-l27:
-	LEAQ -128(BX), DI
-	CMPQ SI, DI
-	JG   l30
+	JLE          l28
 
 l29:
+	LEAQ -128(BX), DI
+	CMPQ SI, DI
+	JG   l32
+
+l31:
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
@@ -488,7 +517,7 @@ l29:
 	LEAQ   (CX)(SI*1), R9
 	MOVQ   x_len+32(FP), R10
 
-l31:
+l33:
 	VBROADCASTSS (R8), Y5
 	VFMADD231PS  (R9), Y5, Y1
 	VFMADD231PS  32(R9), Y5, Y2
@@ -497,7 +526,7 @@ l31:
 	ADDQ         $0x04, R8
 	ADDQ         DX, R9
 	DECQ         R10
-	JNZ          l31
+	JNZ          l33
 	VMOVUPS      (AX)(SI*1), Y5
 	VFMADD231PS  Y1, Y0, Y5
 	VMOVUPS      Y5, (AX)(SI*1)
@@ -512,28 +541,28 @@ l31:
 	VMOVUPS      Y1, 96(AX)(SI*1)
 	ADDQ         $0x00000080, SI
 	CMPQ         SI, DI
-	JLE          l29
-
-l30:
-	LEAQ -64(BX), DI
-	CMPQ SI, DI
-	JG   l33
+	JLE          l31
 
 l32:
+	LEAQ -64(BX), DI
+	CMPQ SI, DI
+	JG   l35
+
+l34:
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	MOVQ   x_base+24(FP), R8
 	LEAQ   (CX)(SI*1), R9
 	MOVQ   x_len+32(FP), R10
 
-l34:
+l36:
 	VBROADCASTSS (R8), Y3
 	VFMADD231PS  (R9), Y3, Y1
 	VFMADD231PS  32(R9), Y3, Y2
 	ADDQ         $0x04, R8
 	ADDQ         DX, R9
 	DECQ         R10
-	JNZ          l34
+	JNZ          l36
 	VMOVUPS      (AX)(SI*1), Y3
 	VFMADD231PS  Y1, Y0, Y3
 	VMOVUPS      Y3, (AX)(SI*1)
@@ -542,34 +571,34 @@ l34:
 	VMOVUPS      Y1, 32(AX)(SI*1)
 	ADDQ         $0x00000040, SI
 	CMPQ         SI, DI
-	JLE          l32
-
-l33:
-	LEAQ -32(BX), BX
-	CMPQ SI, BX
-	JG   l36
+	JLE          l34
 
 l35:
+	LEAQ -32(BX), BX
+	CMPQ SI, BX
+	JG   l38
+
+l37:
 	VXORPS Y1, Y1, Y1
 	MOVQ   x_base+24(FP), DI
 	LEAQ   (CX)(SI*1), R8
 	MOVQ   x_len+32(FP), R9
 
-l37:
+l39:
 	VBROADCASTSS (DI), Y2
 	VFMADD231PS  (R8), Y2, Y1
 	ADDQ         $0x04, DI
 	ADDQ         DX, R8
 	DECQ         R9
-	JNZ          l37
+	JNZ          l39
 	VMOVUPS      (AX)(SI*1), Y2
 	VFMADD231PS  Y1, Y0, Y2
 	VMOVUPS      Y2, (AX)(SI*1)
 	ADDQ         $0x00000020, SI
 	CMPQ         SI, BX
-	JLE          l35
+	JLE          l37
 
-l36:
+l38:
 	VZEROUPPER
 	RET
 
@@ -589,7 +618,7 @@ TEXT ·tile1AVX2(SB), NOSPLIT, $0-96
 	MOVQ   panel_len+56(FP), BX
 	SHRQ   $0x04, BX
 
-l38:
+l40:
 	VMOVUPS      (CX), Y2
 	VMOVUPS      32(CX), Y3
 	VBROADCASTSS (AX), Y4
@@ -598,7 +627,7 @@ l38:
 	ADDQ         $0x40, CX
 	ADDQ         DX, AX
 	DECQ         BX
-	JNZ          l38
+	JNZ          l40
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+72(FP), CX
 	SHLQ         $0x02, CX
@@ -624,7 +653,7 @@ TEXT ·integerTile1AVX2(SB), NOSPLIT, $0-128
 	VXORPS Y1, Y1, Y1
 	SHRQ   $0x02, DX
 
-l39:
+l41:
 	VMOVUPS      (CX), Y2
 	VMOVUPS      32(CX), Y3
 	VPBROADCASTD (AX), Y4
@@ -635,7 +664,7 @@ l39:
 	ADDQ         $0x40, CX
 	ADDQ         $0x04, AX
 	DECQ         DX
-	JNZ          l39
+	JNZ          l41
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+120(FP), CX
 	SHLQ         $0x02, CX
@@ -674,7 +703,7 @@ TEXT ·tile2AVX2(SB), NOSPLIT, $0-96
 	MOVQ   panel_len+56(FP), SI
 	SHRQ   $0x04, SI
 
-l40:
+l42:
 	VMOVUPS      (CX), Y4
 	VMOVUPS      32(CX), Y5
 	VBROADCASTSS (AX), Y6
@@ -686,7 +715,7 @@ l40:
 	ADDQ         $0x40, CX
 	ADDQ         DX, AX
 	DECQ         SI
-	JNZ          l40
+	JNZ          l42
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+72(FP), CX
 	SHLQ         $0x02, CX
@@ -719,7 +748,7 @@ TEXT ·integerTile2AVX2(SB), NOSPLIT, $0-128
 	VXORPS Y3, Y3, Y3
 	SHRQ   $0x02, DX
 
-l41:
+l43:
 	VMOVUPS      (CX), Y4
 	VMOVUPS      32(CX), Y5
 	VPBROADCASTD (AX), Y6
@@ -735,7 +764,7 @@ l41:
 	ADDQ         $0x40, CX
 	ADDQ         $0x04, AX
 	DECQ         DX
-	JNZ          l41
+	JNZ          l43
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+120(FP), CX
 	SHLQ         $0x02, CX
@@ -788,7 +817,7 @@ TEXT ·tile3AVX2(SB), NOSPLIT, $0-96
 	MOVQ   panel_len+56(FP), SI
 	SHRQ   $0x04, SI
 
-l42:
+l44:
 	VMOVUPS      (CX), Y6
 	VMOVUPS      32(CX), Y7
 	VBROADCASTSS (AX), Y8
@@ -803,7 +832,7 @@ l42:
 	ADDQ         $0x40, CX
 	ADDQ         DX, AX
 	DECQ         SI
-	JNZ          l42
+	JNZ          l44
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+72(FP), CX
 	SHLQ         $0x02, CX
@@ -843,7 +872,7 @@ TEXT ·integerTile3AVX2(SB), NOSPLIT, $0-128
 	VXORPS Y5, Y5, Y5
 	SHRQ   $0x02, DX
 
-l43:
+l45:
 	VMOVUPS      (CX), Y6
 	VMOVUPS      32(CX), Y7
 	VPBROADCASTD (AX), Y8
@@ -864,7 +893,7 @@ l43:
 	ADDQ         $0x40, CX
 	ADDQ         $0x04, AX
 	DECQ         DX
-	JNZ          l43
+	JNZ          l45
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+120(FP), CX
 	SHLQ         $0x02, CX
@@ -931,7 +960,7 @@ TEXT ·tile4AVX2(SB), NOSPLIT, $0-96
 	MOVQ   panel_len+56(FP), DI
 	SHRQ   $0x04, DI
 
-l44:
+l46:
 	VMOVUPS      (CX), Y8
 	VMOVUPS      32(CX), Y9
 	VBROADCASTSS (AX), Y10
@@ -949,7 +978,7 @@ l44:
 	ADDQ         $0x40, CX
 	ADDQ         DX, AX
 	DECQ         DI
-	JNZ          l44
+	JNZ          l46
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+72(FP), CX
 	SHLQ         $0x02, CX
@@ -996,7 +1025,7 @@ TEXT ·integerTile4AVX2(SB), NOSPLIT, $0-128
 	VXORPS Y7, Y7, Y7
 	SHRQ   $0x02, DX
 
-l45:
+l47:
 	VMOVUPS      (CX), Y8
 	VMOVUPS      32(CX), Y9
 	VPBROADCASTD (AX), Y10
@@ -1022,7 +1051,7 @@ l45:
 	ADDQ         $0x40, CX
 	ADDQ         $0x04, AX
 	DECQ         DX
-	JNZ          l45
+	JNZ          l47
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+120(FP), CX
 	SHLQ         $0x02, CX
@@ -1103,7 +1132,7 @@ TEXT ·tile5AVX2(SB), NOSPLIT, $0-96
 	MOVQ   panel_len+56(FP), DI
 	SHRQ   $0x04, DI
 
-l46:
+l48:
 	VMOVUPS      (CX), Y10
 	VMOVUPS      32(CX), Y11
 	VBROADCASTSS (AX), Y12
@@ -1124,7 +1153,7 @@ l46:
 	ADDQ         $0x40, CX
 	ADDQ         DX, AX
 	DECQ         DI
-	JNZ          l46
+	JNZ          l48
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+72(FP), CX
 	SHLQ         $0x02, CX
@@ -1178,7 +1207,7 @@ TEXT ·integerTile5AVX2(SB), NOSPLIT, $0-128
 	VXORPS Y9, Y9, Y9
 	SHRQ   $0x02, DX
 
-l47:
+l49:
 	VMOVUPS      (CX), Y10
 	VMOVUPS      32(CX), Y11
 	VPBROADCASTD (AX), Y12
@@ -1209,7 +1238,7 @@ l47:
 	ADDQ         $0x40, CX
 	ADDQ         $0x04, AX
 	DECQ         DX
-	JNZ          l47
+	JNZ          l49
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+120(FP), CX
 	SHLQ         $0x02, CX
@@ -1304,7 +1333,7 @@ TEXT ·tile6AVX2(SB), NOSPLIT, $0-96
 	MOVQ   panel_len+56(FP), R8
 	SHRQ   $0x04, R8
 
-l48:
+l50:
 	VMOVUPS      (CX), Y12
 	VMOVUPS      32(CX), Y13
 	VBROADCASTSS (AX), Y14
@@ -1328,7 +1357,7 @@ l48:
 	ADDQ         $0x40, CX
 	ADDQ         DX, AX
 	DECQ         R8
-	JNZ          l48
+	JNZ          l50
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+72(FP), CX
 	SHLQ         $0x02, CX
@@ -1389,7 +1418,7 @@ TEXT ·integerTile6AVX2(SB), NOSPLIT, $0-128
 	VXORPS Y11, Y11, Y11
 	SHRQ   $0x02, DX
 
-l49:
+l51:
 	VMOVUPS      (CX), Y12
 	VMOVUPS      32(CX), Y13
 	VPBROADCASTD (AX), Y14
@@ -1425,7 +1454,7 @@ l49:
 	ADDQ         $0x40, CX
 	ADDQ         $0x04, AX
 	DECQ         DX
-	JNZ          l49
+	JNZ          l51
 	MOVQ         c_base+0(FP), AX
 	MOVQ         cStride+120(FP), CX
 	SHLQ         $0x02, CX
@@ -1523,9 +1552,9 @@ TEXT ·lstmForwardAVX2(SB), NOSPLIT, $0-96
 	SHLQ $0x02, R10
 	LEAQ -32(R10), R10
 	CMPQ R9, R10
-	JG   l51
+	JG   l53
 
-l50:
+l52:
 	VMOVUPS      (CX)(R9*1), Y0
 	VMOVUPS      x3f800000<>+0(SB), Y1
 	VXORPS       Y2, Y2, Y2
@@ -1549,17 +1578,17 @@ l50:
 	VMOVUPS      Y0, (CX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R10
-	JLE          l50
+	JLE          l52
 
-l51:
+l53:
 	XORQ R9, R9
 	MOVQ cell_len+56(FP), R10
 	SHLQ $0x02, R10
 	LEAQ -32(R10), R10
 	CMPQ R9, R10
-	JG   l53
+	JG   l55
 
-l52:
+l54:
 	VMOVUPS      (DX)(R9*1), Y0
 	VMOVUPS      x3f800000<>+0(SB), Y1
 	VXORPS       Y2, Y2, Y2
@@ -1583,17 +1612,17 @@ l52:
 	VMOVUPS      Y0, (DX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R10
-	JLE          l52
+	JLE          l54
 
-l53:
+l55:
 	XORQ R9, R9
 	MOVQ cell_len+56(FP), R10
 	SHLQ $0x02, R10
 	LEAQ -32(R10), R10
 	CMPQ R9, R10
-	JG   l55
+	JG   l57
 
-l54:
+l56:
 	VMOVUPS      (BX)(R9*1), Y0
 	VMOVUPS      x3f800000<>+0(SB), Y1
 	VXORPS       Y2, Y2, Y2
@@ -1617,17 +1646,17 @@ l54:
 	VMOVUPS      Y0, (BX)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R10
-	JLE          l54
+	JLE          l56
 
-l55:
+l57:
 	XORQ R9, R9
 	MOVQ cell_len+56(FP), R10
 	SHLQ $0x02, R10
 	LEAQ -32(R10), R10
 	CMPQ R9, R10
-	JG   l57
+	JG   l59
 
-l56:
+l58:
 	VMOVUPS      (AX)(R9*1), Y0
 	VADDPS       Y0, Y0, Y0
 	VMAXPS       xc2480000<>+0(SB), Y0, Y0
@@ -1654,17 +1683,17 @@ l56:
 	VMOVUPS      Y1, (DI)(R9*1)
 	ADDQ         $0x00000020, R9
 	CMPQ         R9, R10
-	JLE          l56
+	JLE          l58
 
-l57:
+l59:
 	XORQ AX, AX
 	MOVQ cell_len+56(FP), CX
 	SHLQ $0x02, CX
 	LEAQ -32(CX), CX
 	CMPQ AX, CX
-	JG   l59
+	JG   l61
 
-l58:
+l60:
 	VMOVUPS      (DI)(AX*1), Y0
 	VADDPS       Y0, Y0, Y0
 	VMAXPS       xc2480000<>+0(SB), Y0, Y0
@@ -1688,9 +1717,9 @@ l58:
 	VMOVUPS      Y0, (R8)(AX*1)
 	ADDQ         $0x00000020, AX
 	CMPQ         AX, CX
-	JLE          l58
+	JLE          l60
 
-l59:
+l61:
 	VZEROUPPER
 	RET
 
@@ -1713,9 +1742,9 @@ TEXT ·lstmBackwardAVX2(SB), NOSPLIT, $0-120
 	SHLQ    $0x02, R11
 	LEAQ    -32(R11), R11
 	CMPQ    R10, R11
-	JG      l61
+	JG      l63
 
-l60:
+l62:
 	VMOVUPS      (DI)(R10*1), Y1
 	VADDPS       Y1, Y1, Y1
 	VMAXPS       xc2480000<>+0(SB), Y1, Y1
@@ -1769,9 +1798,9 @@ l60:
 	VMOVUPS      Y1, (R8)(R10*1)
 	ADDQ         $0x00000020, R10
 	CMPQ         R10, R11
-	JLE          l60
+	JLE          l62
 
-l61:
+l63:
 	VZEROUPPER
 	RET
 
@@ -1788,9 +1817,9 @@ TEXT ·pairHiddenAVX2(SB), NOSPLIT, $0-96
 	SHLQ   $0x02, DI
 	LEAQ   -32(DI), DI
 	CMPQ   SI, DI
-	JG     l63
+	JG     l65
 
-l62:
+l64:
 	VMOVUPS (CX)(SI*1), Y1
 	VADDPS  (DX)(SI*1), Y1, Y1
 	VADDPS  (BX)(SI*1), Y1, Y1
@@ -1798,9 +1827,9 @@ l62:
 	VMOVUPS Y1, (AX)(SI*1)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, DI
-	JLE     l62
+	JLE     l64
 
-l63:
+l65:
 	VZEROUPPER
 	RET
 
@@ -1818,9 +1847,9 @@ TEXT ·pairScoreAVX2(SB), NOSPLIT, $0-100
 	SHLQ   $0x02, DI
 	LEAQ   -32(DI), DI
 	CMPQ   SI, DI
-	JG     l65
+	JG     l67
 
-l64:
+l66:
 	VMOVUPS (CX)(SI*1), Y2
 	VADDPS  (DX)(SI*1), Y2, Y2
 	VADDPS  (BX)(SI*1), Y2, Y2
@@ -1829,26 +1858,26 @@ l64:
 	VADDPS  Y2, Y1, Y1
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, DI
-	JLE     l64
+	JLE     l66
 
-l65:
+l67:
 	MOVQ left_base+24(FP), AX
 	MOVQ right_base+48(FP), CX
 	MOVQ left_len+32(FP), DX
 	SHLQ $0x02, DX
 	LEAQ -32(DX), DX
 	CMPQ SI, DX
-	JG   l67
+	JG   l69
 
-l66:
+l68:
 	VMOVUPS (AX)(SI*1), Y0
 	VMULPS  (CX)(SI*1), Y0, Y0
 	VADDPS  Y0, Y1, Y1
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, DX
-	JLE     l66
+	JLE     l68
 
-l67:
+l69:
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPS       X0, X1, X1
 	VMOVHLPS     X1, X1, X0
@@ -1875,9 +1904,9 @@ TEXT ·pairBackwardAVX2(SB), NOSPLIT, $0-124
 	SHLQ         $0x02, R8
 	LEAQ         -32(R8), R8
 	CMPQ         DI, R8
-	JG           l69
+	JG           l71
 
-l68:
+l70:
 	VMOVUPS     (BX)(DI*1), Y2
 	VCMPPS      $0x1e, Y1, Y2, Y2
 	VANDPS      (SI)(DI*1), Y2, Y2
@@ -1892,9 +1921,9 @@ l68:
 	VMOVUPS     Y3, (DX)(DI*1)
 	ADDQ        $0x00000020, DI
 	CMPQ        DI, R8
-	JLE         l68
+	JLE         l70
 
-l69:
+l71:
 	VZEROUPPER
 	RET
 
@@ -1920,9 +1949,9 @@ TEXT ·adamAVX2(SB), NOSPLIT, $0-116
 	SHLQ         $0x02, DI
 	LEAQ         -32(DI), DI
 	CMPQ         SI, DI
-	JG           l71
+	JG           l73
 
-l70:
+l72:
 	VMULPS      (CX)(SI*1), Y0, Y5
 	VADDPS      x1e3ce508<>+0(SB), Y5, Y6
 	VMOVUPS     (DX)(SI*1), Y7
@@ -1943,9 +1972,9 @@ l70:
 	VMOVUPS     Y5, (AX)(SI*1)
 	ADDQ        $0x00000020, SI
 	CMPQ        SI, DI
-	JLE         l70
+	JLE         l72
 
-l71:
+l73:
 	VZEROUPPER
 	RET
 
@@ -1975,7 +2004,7 @@ TEXT ·sumSplitsAVX2(SB), NOSPLIT, $0-64
 	MOVQ    CX, SI
 	IMULQ   DX, SI
 
-l72:
+l74:
 	ADDQ    $0x04, SI
 	VMOVUPS (AX)(BX*1), Y2
 	VADDPS  (AX)(SI*1), Y2, Y2
@@ -1983,7 +2012,7 @@ l72:
 	ADDQ    CX, BX
 	SUBQ    CX, SI
 	DECQ    DX
-	JNZ     l72
+	JNZ     l74
 	MOVQ    stride+48(FP), CX
 	SHLQ    $0x02, CX
 	MOVQ    width+56(FP), DX
@@ -1992,7 +2021,7 @@ l72:
 	MOVQ    CX, SI
 	IMULQ   DX, SI
 
-l73:
+l75:
 	ADDQ         $0x04, SI
 	VMOVUPS      (AX)(BX*1), Y2
 	VADDPS       (AX)(SI*1), Y2, Y2
@@ -2015,7 +2044,7 @@ l73:
 	ADDQ         CX, BX
 	SUBQ         CX, SI
 	DECQ         DX
-	JNZ          l73
+	JNZ          l75
 	VPSRLD       $0x17, Y1, Y2
 	VPSUBD       x0000007f<>+0(SB), Y2, Y2
 	VCVTDQ2PS    Y2, Y2
@@ -2110,7 +2139,7 @@ TEXT ·spreadSplitsAVX2(SB), NOSPLIT, $0-112
 	MOVQ    DX, DI
 	IMULQ   BX, DI
 
-l74:
+l76:
 	ADDQ         $0x04, DI
 	VMOVUPS      (CX)(SI*1), Y2
 	VADDPS       (CX)(DI*1), Y2, Y2
@@ -2138,6 +2167,6 @@ l74:
 	ADDQ         DX, SI
 	SUBQ         DX, DI
 	DECQ         BX
-	JNZ          l74
+	JNZ          l76
 	VZEROUPPER
 	RET

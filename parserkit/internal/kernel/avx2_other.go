@@ -8,6 +8,8 @@ const absent = "kernel: no assembly in this build"
 
 func addScaledAVX2(dst, x []float32, scale float32) { panic(absent) }
 
+func addScaledBytesAVX2(dst []float32, x []int8, scale float32) { panic(absent) }
+
 func multiplyAVX2(dst, x []float32) { panic(absent) }
 
 func scaleFloorAVX2(x []float32, scale, floor float32) { panic(absent) }

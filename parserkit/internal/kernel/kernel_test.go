@@ -44,7 +44,11 @@ func (a *arena) weights(rows, cols int) ([]int8, []float32) {
 }
 
 var calls = map[string]func(a *arena, n int){
-	"AddScaled":  func(a *arena, n int) { AddScaled(a.slice(n), a.slice(n), 0.7) },
+	"AddScaled": func(a *arena, n int) { AddScaled(a.slice(n), a.slice(n), 0.7) },
+	"AddScaledBytes": func(a *arena, n int) {
+		values, _ := a.weights(1, n)
+		AddScaledBytes(a.slice(n), values, 0.1)
+	},
 	"Multiply":   func(a *arena, n int) { Multiply(a.slice(n), a.slice(n)) },
 	"ScaleFloor": func(a *arena, n int) { ScaleFloor(a.slice(n), 1.5, -0.2) },
 	"Max":        func(a *arena, n int) { a.keep(Max(a.slice(n))) },

@@ -39,3 +39,15 @@ func VecMat(dst, x, matrix []float32, stride int, scale float32) {
 		AddScaled(dst, matrix[i*stride:], scale*factor)
 	}
 }
+
+// MulAddRows adds a·b to c without packing b, for products too small to repay that. It takes a
+// strip of b at a time, which stays in the first-level cache for every row of a.
+func MulAddRows(c, a, b Matrix) {
+	const strip = 16 * Lanes
+	for col := 0; col < b.Cols; col += strip {
+		width := min(strip, b.Cols-col)
+		for i := range a.Rows {
+			VecMat(c.Row(i)[col:col+width], a.Row(i), b.Data[col:], b.Stride, 1)
+		}
+	}
+}

@@ -100,3 +100,15 @@ func quantize(dst []int16, x []float32, scale float32) {
 		dst[i] = int16(min(max(math.RoundToEven(float64(x[i]*scale)), math.MinInt16), math.MaxInt16))
 	}
 }
+
+// AddScaledBytes adds scale·x to dst.
+func AddScaledBytes(dst []float32, x []int8, scale float32) {
+	x = x[:len(dst)]
+	n := vectorPart(len(dst))
+	if n > 0 {
+		addScaledBytesAVX2(dst, x, scale)
+	}
+	for i := n; i < len(dst); i++ {
+		dst[i] += scale * float32(x[i])
+	}
+}

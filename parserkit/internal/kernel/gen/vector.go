@@ -8,6 +8,7 @@ import (
 
 func vectorKernels() {
 	addScaled()
+	addScaledBytes()
 	multiply()
 	scaleFloor()
 	maximum()
@@ -84,6 +85,19 @@ func quantize() {
 		build.VPACKSSDW(high, v.AsX(), high)
 		build.VMOVDQU(high, at(dst, 0))
 		build.ADDQ(operand.U8(2*lanes), dst)
+	})
+	end()
+}
+
+func addScaledBytes() {
+	begin("addScaledBytesAVX2", "func(dst []float32, x []int8, scale float32)")
+	dst, x, scale := base("dst"), base("x"), broadcast("scale")
+	eachVector("dst", func(i reg.Register) {
+		v := build.YMM()
+		build.VPMOVSXBD(at(x, 0), v)
+		build.VCVTDQ2PS(v, v)
+		accumulate(indexed(dst, i), scale, v)
+		build.ADDQ(operand.U8(lanes), x)
 	})
 	end()
 }
