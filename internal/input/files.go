@@ -1,3 +1,4 @@
+// Package input finds and opens the files that a user names.
 package input
 
 import (
@@ -7,7 +8,18 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/treeline-nlp/treeline/parserkit/charset"
 )
+
+// Encoding is the value of --encoding.
+type Encoding = charset.Encoding
+
+// MaxDocumentBytes limits what is held in memory as one piece of text.
+const MaxDocumentBytes = 16 << 20
+
+// Decode is [charset.Decode].
+var Decode = charset.Decode
 
 // Stdin is the path that stands for standard input.
 const Stdin = "-"
@@ -27,7 +39,7 @@ func (f File) Name() string {
 	return f.Path
 }
 
-// Read calls use with the file's text, as [NewReader] gives it, and puts the file's name before any error.
+// Read calls use with the file's text, as [charset.NewReader] gives it, and puts the file's name before any error.
 func (f File) Read(stdin io.Reader, enc Encoding, use func(io.Reader) error) error {
 	source := stdin
 	if f.Path != Stdin {
@@ -38,7 +50,7 @@ func (f File) Read(stdin io.Reader, enc Encoding, use func(io.Reader) error) err
 		defer file.Close()
 		source = file
 	}
-	text, err := NewReader(source, enc)
+	text, err := charset.NewReader(source, enc)
 	if err == nil {
 		err = use(text)
 	}

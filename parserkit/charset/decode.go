@@ -1,5 +1,5 @@
-// Package input turns files and bytes as people have them (compressed, in any encoding, in folders) into valid UTF-8.
-package input
+// Package charset turns text as people have it, gzipped or in any encoding, into valid UTF-8, and never garbles it.
+package charset
 
 import (
 	"bufio"
@@ -11,9 +11,6 @@ import (
 
 	"golang.org/x/text/transform"
 )
-
-// MaxDocumentBytes limits what is held in memory as one piece of text.
-const MaxDocumentBytes = 16 << 20
 
 var gzipMagic = []byte{0x1f, 0x8b}
 
