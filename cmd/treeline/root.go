@@ -13,6 +13,7 @@ var version string
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		// One a line, in the order that help lists them.
+		newPluginCommand(),
 	}
 }
 

@@ -1,0 +1,129 @@
+package plugin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/treeline-nlp/treeline/parserkit"
+)
+
+const (
+	// A batch is large enough to spread the cost of a call, and small enough to be answered in a moment.
+	minBatch      = 4
+	maxBatch      = 32
+	maxBatchWords = 1500
+
+	// strikes is how often a sentence must fail on its own, in a plugin that parses others, to be given up.
+	strikes = 3
+
+	wholeFloor = math.MaxInt64
+)
+
+// parse cuts the sentences into batches for all the workers. It fails only with errRetired or the context's error.
+func (s *supervisor) parse(ctx context.Context, sentences []parserkit.Sentence, opts parserkit.Options) ([]outcome, error) {
+	outcomes := make([]outcome, len(sentences))
+	size := min(max((len(sentences)+s.cfg.Workers-1)/s.cfg.Workers, minBatch), maxBatch)
+	group, batchCtx := errgroup.WithContext(ctx)
+	for start := 0; start < len(sentences); {
+		select {
+		case s.slots <- struct{}{}:
+		case <-batchCtx.Done():
+			return nil, errors.Join(group.Wait(), ctx.Err())
+		}
+		batch, into := nextBatch(sentences[start:], size), outcomes[start:]
+		group.Go(func() error {
+			defer func() { <-s.slots }()
+			parsed, err := s.parseBatch(batchCtx, batch, opts)
+			copy(into, parsed)
+			return err
+		})
+		start += len(batch)
+	}
+	return outcomes, group.Wait()
+}
+
+func nextBatch(sentences []parserkit.Sentence, size int) []parserkit.Sentence {
+	n := 0
+	for words := 0; n < min(size, len(sentences)) && words < maxBatchWords; n++ {
+		words += len(sentences[n].Words)
+	}
+	return sentences[:n]
+}
+
+// parseBatch falls back on trying each sentence with nothing else in flight. A crash fails every batch in the process,
+// so only then does a failure say which sentence is at fault.
+func (s *supervisor) parseBatch(ctx context.Context, batch []parserkit.Sentence, opts parserkit.Options) ([]outcome, error) {
+	outcomes, failure, err := s.attemptShared(ctx, batch, opts)
+	if err != nil || failure == nil {
+		return outcomes, err
+	}
+	if err := s.floor.Acquire(ctx, wholeFloor); err != nil {
+		return nil, err
+	}
+	defer s.floor.Release(wholeFloor)
+	outcomes = make([]outcome, len(batch))
+	for i := range batch {
+		if outcomes[i], err = s.tryAlone(ctx, batch[i:i+1], opts); err != nil {
+			return nil, err
+		}
+	}
+	return outcomes, nil
+}
+
+func (s *supervisor) attemptShared(ctx context.Context, batch []parserkit.Sentence, opts parserkit.Options) (_ []outcome, failure, err error) {
+	if err := s.floor.Acquire(ctx, 1); err != nil {
+		return nil, nil, err
+	}
+	defer s.floor.Release(1)
+	p, err := s.process(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	outcomes, failure := s.attempt(ctx, p, batch, opts)
+	return outcomes, failure, ctx.Err()
+}
+
+func (s *supervisor) tryAlone(ctx context.Context, one []parserkit.Sentence, opts parserkit.Options) (outcome, error) {
+	for failures := 0; ; {
+		p, err := s.process(ctx)
+		if err != nil {
+			return outcome{}, err
+		}
+		outcomes, failure := s.attempt(ctx, p, one, opts)
+		if failure == nil {
+			return outcomes[0], nil
+		}
+		if !s.blamesSentence(ctx, p, failure) {
+			continue
+		}
+		if failures++; failures == strikes {
+			s.progressed.Store(true)
+			return outcome{err: fmt.Errorf("the sentence failed %d times on its own: %w", strikes, failure)}, nil
+		}
+	}
+}
+
+// blamesSentence keeps a plugin that fails on everything, say for a lost device, from condemning the whole stream.
+func (s *supervisor) blamesSentence(ctx context.Context, p *process, failure error) bool {
+	var err error
+	if _, broken := errors.AsType[brokenError](failure); !broken {
+		if err = p.probe(ctx); err != nil && ctx.Err() == nil {
+			s.condemn(p, err)
+		}
+	}
+	return err == nil && ctx.Err() == nil
+}
+
+func (s *supervisor) attempt(ctx context.Context, p *process, batch []parserkit.Sentence, opts parserkit.Options) ([]outcome, error) {
+	outcomes, failure := p.parse(ctx, batch, opts)
+	if failure == nil {
+		s.progressed.Store(true)
+	} else if _, broken := errors.AsType[brokenError](failure); broken {
+		s.condemn(p, failure)
+	}
+	return outcomes, failure
+}
