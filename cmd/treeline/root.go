@@ -14,6 +14,8 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		// One a line, in the order that help lists them.
 		newPluginCommand(),
+		newParseCommand(),
+		newEvalCommand(),
 	}
 }
 
@@ -43,7 +45,23 @@ func newRootCommand() *cobra.Command {
 		return fmt.Errorf("%w\nSee '%s --help'", err, cmd.CommandPath())
 	})
 	root.AddCommand(commands()...)
+	addUsageToArgumentErrors(root)
 	return root
+}
+
+// addUsageToArgumentErrors follows "accepts 2 arg(s)" with which they are.
+func addUsageToArgumentErrors(parent *cobra.Command) {
+	for _, cmd := range parent.Commands() {
+		addUsageToArgumentErrors(cmd)
+		if check := cmd.Args; check != nil {
+			cmd.Args = func(cmd *cobra.Command, args []string) error {
+				if err := check(cmd, args); err != nil {
+					return fmt.Errorf("%w\nUsage: %s", err, cmd.UseLine())
+				}
+				return nil
+			}
+		}
+	}
 }
 
 func buildVersion() string {
