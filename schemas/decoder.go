@@ -12,8 +12,10 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
-	"github.com/treeline-nlp/treeline/internal/input"
+	"github.com/treeline-nlp/treeline/parserkit/charset"
 )
+
+const defaultMaxSize = 16 << 20
 
 // Decoder reads records. The zero value is ready to use, and any number of goroutines may share one.
 //
@@ -33,7 +35,7 @@ type Decoder struct {
 
 // Validate returns an error that names the first setting that is not known.
 func (d Decoder) Validate() error {
-	return cmp.Or(d.Format.Validate(), new(input.Encoding).Set(d.Encoding))
+	return cmp.Or(d.Format.Validate(), new(charset.Encoding).Set(d.Encoding))
 }
 
 // Input reads a record of the sentences topic, and checks its tags, constraints and options.
@@ -111,7 +113,7 @@ func Unmarshal(value []byte, contentType string, m protoreflect.ProtoMessage) er
 
 // open settles a record's format, and returns its content: in UTF-8, unless it is protobuf.
 func (d Decoder) open(value []byte, contentType string) (Format, []byte, error) {
-	format, charset, err := parseContentType(contentType)
+	format, declared, err := parseContentType(contentType)
 	if err != nil {
 		return "", nil, err
 	}
@@ -122,11 +124,11 @@ func (d Decoder) open(value []byte, contentType string) (Format, []byte, error) 
 	if format == Protobuf {
 		return format, value, nil
 	}
-	var encoding input.Encoding
-	if err := encoding.Set(cmp.Or(charset, d.Encoding)); err != nil {
+	var encoding charset.Encoding
+	if err := encoding.Set(cmp.Or(declared, d.Encoding)); err != nil {
 		return "", nil, err
 	}
-	text, err := input.Decode(value, encoding, cmp.Or(d.MaxSize, input.MaxDocumentBytes))
+	text, err := charset.Decode(value, encoding, cmp.Or(d.MaxSize, defaultMaxSize))
 	if err != nil {
 		return "", nil, err
 	}

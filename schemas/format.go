@@ -46,7 +46,7 @@ func (f Format) ContentType() string {
 }
 
 // parseContentType returns the format and the character set that a header names. Either may be empty.
-func parseContentType(header string) (format Format, charset string, err error) {
+func parseContentType(header string) (format Format, encoding string, err error) {
 	// Spring's Kafka client writes header values as JSON strings.
 	header = strings.TrimSpace(header)
 	if len(header) >= 2 && header[0] == '"' && header[len(header)-1] == '"' {

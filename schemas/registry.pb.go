@@ -359,7 +359,12 @@ type Activation struct {
 	// True when it undoes the latest activation that still stands.
 	Rollback bool `protobuf:"varint,3,opt,name=rollback,proto3" json:"rollback,omitempty"`
 	// Set when a person went back to a version. No sidecar replaces it before new corrections arrive.
-	Hold          *Hold `protobuf:"bytes,4,opt,name=hold,proto3" json:"hold,omitempty"`
+	Hold *Hold `protobuf:"bytes,4,opt,name=hold,proto3" json:"hold,omitempty"`
+	// One more than the serial of the activation that it replaces. It lets a reader that has lost part of the log,
+	// to a wrong retention setting for example, fall in with the others.
+	Serial int64 `protobuf:"varint,5,opt,name=serial,proto3" json:"serial,omitempty"`
+	// The round that a sidecar ends with this activation. In one record, the two take effect together or not at all.
+	Decision      *Decision `protobuf:"bytes,6,opt,name=decision,proto3" json:"decision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -418,6 +423,20 @@ func (x *Activation) GetRollback() bool {
 func (x *Activation) GetHold() *Hold {
 	if x != nil {
 		return x.Hold
+	}
+	return nil
+}
+
+func (x *Activation) GetSerial() int64 {
+	if x != nil {
+		return x.Serial
+	}
+	return 0
+}
+
+func (x *Activation) GetDecision() *Decision {
+	if x != nil {
+		return x.Decision
 	}
 	return nil
 }
@@ -521,7 +540,7 @@ func (x *Pruning) GetUpload() string {
 	return ""
 }
 
-// Decision is the outcome of a sidecar's round.
+// Decision is the outcome of a sidecar's round. It is a record of its own when the round changes nothing.
 type Decision struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// "published", "rejected", "reverted", "skipped" or "failed".
@@ -766,13 +785,15 @@ const file_treeline_v1_registry_proto_rawDesc = "" +
 	"\vcorrections\x18\x06 \x03(\v2).treeline.v1.Publication.CorrectionsEntryR\vcorrections\x1a>\n" +
 	"\x10CorrectionsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\x05R\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x01\"\x85\x01\n" +
+	"\x05value\x18\x02 \x01(\x03R\x05value:\x028\x01\"\xd0\x01\n" +
 	"\n" +
 	"Activation\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\tR\aversion\x12\x1a\n" +
 	"\breplaces\x18\x02 \x01(\tR\breplaces\x12\x1a\n" +
 	"\brollback\x18\x03 \x01(\bR\brollback\x12%\n" +
-	"\x04hold\x18\x04 \x01(\v2\x11.treeline.v1.HoldR\x04hold\"\x8c\x01\n" +
+	"\x04hold\x18\x04 \x01(\v2\x11.treeline.v1.HoldR\x04hold\x12\x16\n" +
+	"\x06serial\x18\x05 \x01(\x03R\x06serial\x121\n" +
+	"\bdecision\x18\x06 \x01(\v2\x15.treeline.v1.DecisionR\bdecision\"\x8c\x01\n" +
 	"\x04Hold\x12D\n" +
 	"\vcorrections\x18\x01 \x03(\v2\".treeline.v1.Hold.CorrectionsEntryR\vcorrections\x1a>\n" +
 	"\x10CorrectionsEntry\x12\x10\n" +
@@ -847,16 +868,17 @@ var file_treeline_v1_registry_proto_depIdxs = []int32{
 	6,  // 5: treeline.v1.RegistryRecord.decision:type_name -> treeline.v1.Decision
 	8,  // 6: treeline.v1.Publication.corrections:type_name -> treeline.v1.Publication.CorrectionsEntry
 	4,  // 7: treeline.v1.Activation.hold:type_name -> treeline.v1.Hold
-	9,  // 8: treeline.v1.Hold.corrections:type_name -> treeline.v1.Hold.CorrectionsEntry
-	10, // 9: treeline.v1.Decision.corrections:type_name -> treeline.v1.Decision.CorrectionsEntry
-	11, // 10: treeline.v1.Decision.control:type_name -> treeline.v1.Decision.ControlEntry
-	7,  // 11: treeline.v1.Decision.held_out:type_name -> treeline.v1.Comparison
-	7,  // 12: treeline.v1.Decision.regression:type_name -> treeline.v1.Comparison
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	6,  // 8: treeline.v1.Activation.decision:type_name -> treeline.v1.Decision
+	9,  // 9: treeline.v1.Hold.corrections:type_name -> treeline.v1.Hold.CorrectionsEntry
+	10, // 10: treeline.v1.Decision.corrections:type_name -> treeline.v1.Decision.CorrectionsEntry
+	11, // 11: treeline.v1.Decision.control:type_name -> treeline.v1.Decision.ControlEntry
+	7,  // 12: treeline.v1.Decision.held_out:type_name -> treeline.v1.Comparison
+	7,  // 13: treeline.v1.Decision.regression:type_name -> treeline.v1.Comparison
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_treeline_v1_registry_proto_init() }
