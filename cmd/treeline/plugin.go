@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/treeline-nlp/treeline/internal/hotswap"
 	"github.com/treeline-nlp/treeline/parserkit/english"
 	"github.com/treeline-nlp/treeline/plugin"
 )
@@ -33,8 +34,7 @@ func newPluginCommand() *cobra.Command {
 func newPluginCheckCommand() *cobra.Command {
 	var (
 		grammarPath string
-		program     plugin.Program
-		cfg         plugin.Config
+		settings    hotswap.Settings
 	)
 	cmd := &cobra.Command{
 		Use:   "check PATH [-- ARG...]",
@@ -45,14 +45,14 @@ func newPluginCheckCommand() *cobra.Command {
   treeline plugin check --grammar model.bin --plugin-env CUDA_VISIBLE_DEVICES ./my-plugin.py`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			program.Path, program.Args = args[0], args[1:]
+			program := plugin.Program{Path: args[0], Args: args[1:], Env: settings.PluginEnv}
 			grammar := english.Bytes()
 			if grammarPath != "" {
 				if grammar, err = os.ReadFile(grammarPath); err != nil {
 					return err
 				}
 			}
-			findings := plugin.Check(cmd.Context(), program, grammar, cfg)
+			findings := plugin.Check(cmd.Context(), program, grammar, settings.Host)
 			if err := cmd.Context().Err(); err != nil {
 				return err
 			}
@@ -60,7 +60,7 @@ func newPluginCheckCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&grammarPath, "grammar", "", "`file` for the plugin to load (default: the bundled grammar)")
-	addPluginProcessFlags(cmd.Flags(), &program.Env, &cfg)
+	settings.AddProcessFlags(cmd.Flags())
 	return cmd
 }
 

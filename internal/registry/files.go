@@ -1,0 +1,114 @@
+package registry
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"slices"
+
+	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/parserkit/english"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+// chunkSize leaves ample room under a broker's default limit of a megabyte.
+const chunkSize = 512 << 10
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// Origin says where a grammar came from.
+type Origin struct {
+	// Base is the version that it was adapted from, if that is known.
+	Base string
+	// Corrections is how far into the corrections topic a sidecar's grammar has learned.
+	Corrections Offsets
+}
+
+// Publish stores a grammar file and returns its version. It does not activate it.
+// The version becomes known only after all of the file is acknowledged, so half of one is never used.
+func (r *Registry) Publish(ctx context.Context, by Author, file []byte, origin Origin) (string, error) {
+	if len(file) == 0 {
+		return "", errors.New("the grammar file is empty")
+	}
+	publication := &schemas.Publication{
+		Sha256: digest(file), Size: int64(len(file)), Upload: rand.Text(), Base: origin.Base, Corrections: origin.Corrections,
+	}
+	for data := range slices.Chunk(file, chunkSize) {
+		chunk := &schemas.Chunk{Upload: publication.GetUpload(), Index: publication.GetChunks(), Data: data, Checksum: crc32.Checksum(data, castagnoli)}
+		if err := r.write(ctx, by, chunkKey(chunk), &schemas.RegistryRecord{Kind: &schemas.RegistryRecord_Chunk{Chunk: chunk}}); err != nil {
+			return "", err
+		}
+		publication.Chunks++
+	}
+	state, err := r.append(ctx, by, &schemas.RegistryRecord{Kind: &schemas.RegistryRecord_Publication{Publication: publication}})
+	if err != nil {
+		return "", err
+	}
+	version := publication.GetSha256()[:versionDigits]
+	return version, state.available(version)
+}
+
+// Fetch returns a version's file, checked against its SHA-256. The caller must not change it.
+func (r *Registry) Fetch(ctx context.Context, version string) ([]byte, error) {
+	if version == Bundled {
+		return english.Bytes(), nil
+	}
+	state := r.State()
+	if err := state.available(version); err != nil {
+		return nil, err
+	}
+	v, _ := state.Version(version)
+	chunks, err := r.readChunks(ctx, v.Publication)
+	if err != nil {
+		return nil, fmt.Errorf("version %s: %w", version, err)
+	}
+	file := bytes.Join(chunks, nil)
+	if got := digest(file); got != v.GetSha256() {
+		return nil, fmt.Errorf("version %s is damaged: its chunks have the SHA-256 %s", version, got)
+	}
+	return file, nil
+}
+
+// readChunks goes back to the topic, because a process that kept every file would hold many that it never uses.
+func (r *Registry) readChunks(ctx context.Context, p *schemas.Publication) ([][]byte, error) {
+	first, count := r.locate(p.GetUpload())
+	if count < int(p.GetChunks()) || p.GetChunks() <= 0 {
+		return nil, fmt.Errorf("the topic has %d of its %d chunks: publish it again", count, p.GetChunks())
+	}
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	cfg := r.cluster.Consumer(r.cluster.Topics.Grammars)
+	cfg.Offsets = map[int]int64{0: first}
+	chunks, complete := make([][]byte, 0, p.GetChunks()), errors.New("complete")
+	err := consumer.Replay(ctx, cfg, func(raw consumer.Record) error {
+		record, _ := decode(raw) // The follower has logged what cannot be read.
+		chunk := record.GetChunk()
+		if chunk.GetUpload() != p.GetUpload() || int(chunk.GetIndex()) != len(chunks) {
+			return nil
+		}
+		if crc32.Checksum(chunk.GetData(), castagnoli) != chunk.GetChecksum() {
+			return fmt.Errorf("chunk %d, at offset %d, is damaged", chunk.GetIndex(), raw.Offset)
+		}
+		if chunks = append(chunks, chunk.GetData()); len(chunks) == cap(chunks) {
+			return complete
+		}
+		return nil
+	})
+	switch {
+	case errors.Is(err, complete):
+		return chunks, nil
+	case err == nil:
+		return nil, fmt.Errorf("chunk %d is missing: publish it again", len(chunks))
+	}
+	return nil, err
+}
+
+func digest(file []byte) string {
+	sum := sha256.Sum256(file)
+	return hex.EncodeToString(sum[:])
+}
