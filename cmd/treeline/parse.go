@@ -52,16 +52,19 @@ With lines, tokens and tagged, output line N answers input line N.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&grammarPath, "grammar", "", "grammar `file` (default: the bundled English grammar)")
-	flags.StringVar(&cfg.Input, "input", "", "`form` of the input: text, lines, tokens, tagged or jsonl (default: text, or jsonl if it is that)")
+	flags.StringVar(&cfg.Input, "input", "",
+		"`form` of the input: text, lines, tokens, tagged or jsonl (default: text, or jsonl if it is that)")
 	flags.StringVar(&cfg.Format, "format", "ptb", "`form` of the output: ptb, json or svg")
 	flags.BoolVar(&cfg.Pretty, "pretty", false, "indent the trees, and at a terminal colour them and mark what is doubtful")
 	flags.StringVar(&colour, "color", "auto", "`when` --pretty uses colour: auto, always or never")
-	flags.StringVar((*string)(&cfg.Options.Effort), "effort", string(parserkit.EffortDefault), "`level` of accuracy against speed: fast, default or best")
+	flags.StringVar((*string)(&cfg.Options.Effort), "effort", string(parserkit.EffortDefault),
+		"`level` of accuracy against speed: fast, default or best")
 	flags.StringVar((*string)(&cfg.Options.Decoder), "decoder", string(parserkit.MaxRuleProduct),
 		"`method` that chooses the tree: max-rule-product, max-rule-sum, variational, viterbi or min-risk")
 	flags.IntVar(&cfg.Options.KBest, "kbest", 0, "give the `N` likeliest trees with their probabilities, and in JSON the log-likelihood")
 	flags.BoolVar(&cfg.Options.Alternatives, "alternatives", false, "in JSON, also give the likely tags and constituents that the tree lacks")
-	flags.IntVar(&cfg.Options.MaxWords, "max-words", parserkit.DefaultMaxWords, "parse a sentence of more than `N` tokens in pieces, as a fallback")
+	flags.IntVar(&cfg.Options.MaxWords, "max-words", parserkit.DefaultMaxWords,
+		"parse a sentence of more than `N` tokens in pieces, as a fallback")
 	flags.IntVar(&cfg.Workers, "workers", 0, "parse on `N` cores (default: all)")
 	flags.StringVar(&cfg.TextField, "text-field", "", "read JSON lines, with the text in this `field` (default: text)")
 	flags.StringVar(&cfg.IDField, "id-field", "", "read JSON lines, with the id in this `field` (default: id)")

@@ -17,7 +17,7 @@ func Compare(gold, parsed *tree.Tree) Counts {
 	}
 	p.eachMatch(func(bracket) { c.Matched++ })
 	c.Crossing = p.crossing()
-	if c.Matched == c.Gold && c.Matched == c.Parsed {
+	if 2*c.Matched == c.Gold+c.Parsed {
 		c.Exact = 1
 	}
 	return c

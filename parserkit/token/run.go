@@ -117,10 +117,10 @@ func isEmoticon(face string, before rune, after string) bool {
 func urlLength(text string) int {
 	end, depth := 0, 0
 	for at, r := range text {
-		switch {
-		case r == '(' || r == '[' || r == '{':
+		switch r {
+		case '(', '[', '{':
 			depth++
-		case r == ')' || r == ']' || r == '}':
+		case ')', ']', '}':
 			depth--
 		}
 		if depth < 0 || strings.ContainsRune(`<>"`, r) || r > unicode.MaxASCII && !isWordPart(r) {

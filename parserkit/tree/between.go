@@ -4,10 +4,14 @@ import (
 	"bytes"
 	"io"
 	"regexp"
+	"slices"
 )
 
 // blockComments are those of CorpusSearch, in which the Penn historical corpora are published.
 var blockComments = [][2]string{{"/*", "*/"}, {"/~*", "*~/"}, {"<+", "+>"}}
+
+// invisibles are left between trees by editors and by joining files.
+var invisibles = []string{"\ufeff", "\u00a0", "\u3000", "\u200b", "\x1a"}
 
 var (
 	lineComment = regexp.MustCompile(`^(#|%|;|//|\*x\*)`)
@@ -38,10 +42,8 @@ func (r *Reader) skipToTree() error {
 
 func (r *Reader) skipOtherText() error {
 	line := r.line
-	for _, invisible := range []string{"\ufeff", "\u00a0", "\u3000", "\u200b", "\x1a"} {
-		if r.skipPrefix(invisible) {
-			return nil
-		}
+	if slices.ContainsFunc(invisibles, r.skipPrefix) {
+		return nil
 	}
 	for _, comment := range blockComments {
 		if r.skipPrefix(comment[0]) {
