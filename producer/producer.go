@@ -37,8 +37,9 @@ type Record struct {
 	// Key chooses the partition, as in the Java client. A nil Value is a tombstone.
 	Key, Value []byte
 	Headers    []kafka.Header
-	// Partition, modulo the topic's count of them, is where a record with a nil Key goes.
+	// Partition, modulo the topic's count of them, is where a record goes if its Key is nil or Pinned is set.
 	Partition int
+	Pinned    bool
 }
 
 // Producer writes to any number of topics. It is safe for concurrent use.

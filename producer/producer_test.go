@@ -23,7 +23,7 @@ import (
 
 func TestKeysGoWhereTheJavaClientPutsThem(t *testing.T) {
 	b := brokertest.StartEmpty(t, kfake.NumBrokers(3), kfake.SeedTopics(7, "t"))
-	records := []producer.Record{{Topic: "t", Key: []byte{}}, {Topic: "t", Partition: 9}}
+	records := []producer.Record{{Topic: "t", Key: []byte{}}, {Topic: "t", Partition: 9}, {Topic: "t", Key: []byte("pinned"), Partition: 9, Pinned: true}}
 	for i := range 50 {
 		records = append(records, producer.Record{Topic: "t", Key: []byte("key-" + strconv.Itoa(i))})
 	}
@@ -31,7 +31,7 @@ func TestKeysGoWhereTheJavaClientPutsThem(t *testing.T) {
 	java := kgo.StickyKeyPartitioner(nil).ForTopic("t")
 	for _, r := range b.Read("t", len(records)) {
 		want := 9 % 7
-		if r.Key != nil {
+		if r.Key != nil && string(r.Key) != "pinned" {
 			want = java.Partition(&kgo.Record{Key: r.Key}, 7)
 		}
 		if r.Partition != want {

@@ -146,7 +146,7 @@ func (w *topicWriter) place(partitions int) {
 	}
 	for _, p := range w.unplaced {
 		partition := int(uint(p.Partition) % uint(partitions))
-		if p.Key != nil {
+		if p.Key != nil && !p.Pinned {
 			partition = kafka.Murmur2Balancer{}.Balance(kafka.Message{Key: p.Key}, numbers...)
 		}
 		w.queues[partition].waiting = append(w.queues[partition].waiting, p)

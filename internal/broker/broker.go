@@ -32,6 +32,10 @@ func Start(address, dataDir string, logger *slog.Logger) (*Broker, error) {
 	} else if !locked {
 		return nil, fmt.Errorf("another broker is using %s: stop it, or choose another --data-dir", dataDir)
 	}
+	logs := filepath.Join(dataDir, "kafka")
+	if err := tidy(logs); err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot open the broker's data in %s: %w", dataDir, err), lock.Unlock())
+	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot start the broker; choose another --kafka-listen: %w", err), lock.Unlock())
@@ -39,7 +43,8 @@ func Start(address, dataDir string, logger *slog.Logger) (*Broker, error) {
 	cluster, err := kfake.NewCluster(
 		kfake.NumBrokers(1),
 		kfake.ListenFn(func(_, _ string) (net.Listener, error) { return reachable{listener}, nil }),
-		kfake.DataDir(filepath.Join(dataDir, "kafka")), kfake.SyncWrites(),
+		kfake.DataDir(logs), kfake.SyncWrites(),
+		kfake.BrokerConfigs(map[string]string{"log.cleaner.backoff.ms": never}),
 		kfake.GroupMinSessionTimeout(time.Second),
 		kfake.WithLogger(errorLog{logger}),
 	)

@@ -48,10 +48,11 @@ func (t *Topics) all() []topic {
 	}
 }
 
-// Layout is the size of the topics to create. A zero field leaves the choice to the broker.
+// Layout is the size of the topics to create.
 type Layout struct {
 	// Partitions is for sentences, trees and scores. The other topics have one.
-	Partitions        int
+	Partitions int
+	// ReplicationFactor is the number of copies. Zero means 3, or one on each broker if there are fewer.
 	ReplicationFactor int
 }
 
@@ -65,16 +66,21 @@ type TopicState struct {
 func (c *Cluster) CreateTopics(ctx context.Context, layout Layout) ([]TopicState, error) {
 	client, closeClient := c.admin()
 	defer closeClient()
+	metadata, err := client.Metadata(ctx, &kafka.MetadataRequest{})
+	if err != nil {
+		return nil, c.explain(err)
+	}
+	copies := cmp.Or(layout.ReplicationFactor, min(len(metadata.Brokers), 3))
 	var request kafka.CreateTopicsRequest
 	for _, t := range c.Topics.all() {
-		wanted := kafka.TopicConfig{Topic: *t.name, NumPartitions: 1, ReplicationFactor: cmp.Or(layout.ReplicationFactor, -1)}
+		wanted := kafka.TopicConfig{Topic: *t.name, NumPartitions: 1, ReplicationFactor: copies}
 		if t.wide {
-			wanted.NumPartitions = cmp.Or(layout.Partitions, -1)
+			wanted.NumPartitions = layout.Partitions
 		}
 		for name, value := range t.config {
 			wanted.ConfigEntries = append(wanted.ConfigEntries, kafka.ConfigEntry{ConfigName: name, ConfigValue: value})
 		}
-		if layout.ReplicationFactor >= 3 {
+		if copies >= 3 {
 			// Otherwise "all in-sync replicas" may be one disk.
 			wanted.ConfigEntries = append(wanted.ConfigEntries, kafka.ConfigEntry{ConfigName: "min.insync.replicas", ConfigValue: "2"})
 		}

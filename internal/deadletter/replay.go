@@ -21,36 +21,31 @@ const ReasonDamaged = "damaged-batch"
 
 const replayTimeout = 30 * time.Second
 
-// Each visits the letters that have not been replayed. A letter that was written twice is visited once.
-// It reads the topic twice, so that it holds only the letters' keys in memory.
-func Each(ctx context.Context, c *cluster.Cluster, visit func(*schemas.DeadLetter) error) error {
-	type place struct {
-		partition int
-		offset    int64
-	}
-	latest := map[string]place{}
-	topic := c.Consumer(c.Topics.DeadLetters)
-	if err := consumer.Replay(ctx, topic, func(r consumer.Record) error {
-		latest[string(r.Key)] = place{r.Partition, r.Offset}
+// Replay writes each chosen letter's record to its topic again, and then marks the letter as replayed, with a tombstone.
+// A letter that cannot be replayed is logged and stays, and the others go on.
+func Replay(ctx context.Context, c *cluster.Cluster, filter Filter, replayed func(name string)) error {
+	p := c.NewProducer()
+	defer p.Close()
+	stuck := 0
+	err := Each(ctx, c, filter, func(letter *schemas.DeadLetter) error {
+		switch err := replay(ctx, c, p, letter); {
+		case err == nil:
+			replayed(Name(letter))
+		case errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil:
+			return err
+		default:
+			stuck++
+			slog.Warn("cannot replay a letter", "letter", Name(letter), "cause", err)
+		}
 		return nil
-	}); err != nil {
-		return err
-	}
-	return consumer.Replay(ctx, topic, func(r consumer.Record) error {
-		if at, known := latest[string(r.Key)]; !known || r.Value == nil || at != (place{r.Partition, r.Offset}) {
-			return nil
-		}
-		letter := new(schemas.DeadLetter)
-		if err := schemas.Unmarshal(r.Value, r.Header(schemas.ContentTypeHeader), letter); err != nil || letter.GetTopic() == "" {
-			slog.Warn("passing over a record that is no dead letter", "record", position(r.Topic, r.Partition, r.Offset))
-			return nil //nolint:nilerr // A stranger's record must not hide the letters after it.
-		}
-		return visit(letter)
 	})
+	if err == nil && stuck > 0 {
+		return fmt.Errorf("%d of the letters cannot be replayed", stuck)
+	}
+	return err
 }
 
-// Replay writes a letter's record to its topic again, and then marks the letter as replayed, with a tombstone.
-func Replay(ctx context.Context, c *cluster.Cluster, p *producer.Producer, letter *schemas.DeadLetter) error {
+func replay(ctx context.Context, c *cluster.Cluster, p *producer.Producer, letter *schemas.DeadLetter) error {
 	ctx, cancel := context.WithTimeout(ctx, replayTimeout)
 	defer cancel()
 	r, err := original(ctx, c, letter)

@@ -80,6 +80,14 @@ func (s *Server) Ready() error {
 	return errors.Join(failures...)
 }
 
+// AwaitReady waits until the server is ready, and returns false if ctx ends first.
+func (s *Server) AwaitReady(ctx context.Context) bool {
+	for s.Ready() != nil && ctx.Err() == nil {
+		time.Sleep(20 * time.Millisecond)
+	}
+	return ctx.Err() == nil
+}
+
 // Close gives requests in flight a moment to finish, and stops.
 func (s *Server) Close() {
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
