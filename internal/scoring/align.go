@@ -26,8 +26,8 @@ func readEntries(path string, opts treebank.Options) ([]treebank.Entry, error) {
 }
 
 // align pairs the trees by position, and cleans them. A gold tree without words is left out, with its partner if it has one.
-func align(gold, parsed []treebank.Entry, parsedPath string, functionTags bool) ([]sentence, error) {
-	cleaner := tree.Cleaner{FunctionTags: functionTags}
+func align(gold, parsed []treebank.Entry, parsedPath string, opts treebank.Options) ([]sentence, error) {
+	cleaner := tree.Cleaner{FunctionTags: opts.FunctionTags}
 	sentences := make([]sentence, len(gold))
 	var withWords []sentence
 	for i, e := range gold {
@@ -44,7 +44,8 @@ func align(gold, parsed []treebank.Entry, parsedPath string, functionTags bool) 
 		return nil, fmt.Errorf("%s has %d trees, but there are only %d gold trees%s",
 			parsedPath, len(parsed), len(gold), firstMismatch(sentences, parsed))
 	default:
-		parsed = fillGaps(sentences, parsed, parsedPath)
+		opts.Log.Warn("there are fewer parses than gold trees", "file", parsedPath, "parses", len(parsed), "gold", len(gold))
+		parsed = fillGaps(sentences, parsed)
 	}
 	kept := sentences[:0]
 	for i, s := range sentences {
@@ -79,10 +80,9 @@ func cleanParse(gold, parsed *tree.Tree, cleaner *tree.Cleaner) *tree.Tree {
 
 // fillGaps finds which sentences have no parse, where a parser wrote a blank line, or nothing, or stopped early.
 // A parse is put off only as far as the next sentence that has its words.
-func fillGaps(sentences []sentence, parsed []treebank.Entry, path string) []treebank.Entry {
+func fillGaps(sentences []sentence, parsed []treebank.Entry) []treebank.Entry {
 	filled := make([]treebank.Entry, 0, len(sentences))
 	missing := len(sentences) - len(parsed)
-	slog.Warn("there are fewer parses than gold trees", "file", path, "parses", len(parsed), "gold", len(sentences))
 	for _, e := range parsed {
 		cleaned := tree.Clean(e.Tree)
 		for gap := 0; gap <= missing && cleaned != nil; gap++ {
@@ -105,7 +105,7 @@ func firstMismatch(sentences []sentence, parsed []treebank.Entry) string {
 	return ""
 }
 
-func warnOfMismatches(sentences []sentence) {
+func warnOfMismatches(log *slog.Logger, sentences []sentence) {
 	count := 0
 	for _, s := range sentences {
 		err := eval.CheckWords(s.gold.Tree, s.parsed.Tree)
@@ -117,10 +117,10 @@ func warnOfMismatches(sentences []sentence) {
 			if s.parsed.File != "" {
 				place = s.parsed.Place()
 			}
-			slog.Warn(fmt.Sprintf("sentence %d matches nothing: %v", s.number, err), "gold", s.gold.Place(), "parse", place)
+			log.Warn(fmt.Sprintf("sentence %d matches nothing: %v", s.number, err), "gold", s.gold.Place(), "parse", place)
 		}
 	}
 	if count > maxWarnings {
-		slog.Warn("more sentences match nothing", "sentences", count-maxWarnings)
+		log.Warn("more sentences match nothing", "sentences", count-maxWarnings)
 	}
 }

@@ -3,6 +3,7 @@ package scoring
 import (
 	"cmp"
 	"fmt"
+	"log/slog"
 	"maps"
 	"slices"
 
@@ -75,6 +76,7 @@ type Comparison struct {
 
 // Score scores one set of parses, or two, against the gold trees. It warns of each sentence that matches nothing.
 func Score(goldPath string, parsedPaths []string, opts treebank.Options) (*Report, error) {
+	opts.Log = cmp.Or(opts.Log, slog.Default())
 	gold, err := readEntries(goldPath, opts)
 	if err != nil {
 		return nil, err
@@ -85,14 +87,14 @@ func Score(goldPath string, parsedPaths []string, opts treebank.Options) (*Repor
 		if err != nil {
 			return nil, err
 		}
-		sentences, err := align(gold, parsed, path, opts.FunctionTags)
+		sentences, err := align(gold, parsed, path, opts)
 		if err != nil {
 			return nil, err
 		}
 		if len(sentences) == 0 {
 			return nil, fmt.Errorf("%s: no trees with words", goldPath)
 		}
-		warnOfMismatches(sentences)
+		warnOfMismatches(opts.Log, sentences)
 		reports = append(reports, newReport(sentences))
 	}
 	if len(reports) > 1 {

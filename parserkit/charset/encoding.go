@@ -2,6 +2,7 @@ package charset
 
 import (
 	"bufio"
+	"encoding/binary"
 	"fmt"
 	"strings"
 
@@ -20,8 +21,8 @@ type Encoding struct {
 
 var (
 	utf8Only = Encoding{name: "utf-8"}
-	utf16LE  = Encoding{"utf-16le", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder}
-	utf16BE  = Encoding{"utf-16be", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder}
+	utf16LE  = Encoding{"utf-16le", utf16Decoder{order: binary.LittleEndian}.decoder}
+	utf16BE  = Encoding{"utf-16be", utf16Decoder{order: binary.BigEndian}.decoder}
 	utf32LE  = Encoding{"utf-32le", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM).NewDecoder}
 	utf32BE  = Encoding{"utf-32be", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM).NewDecoder}
 )
@@ -40,7 +41,8 @@ var byteOrderMarks = []struct {
 
 // pythonNames are common names that neither the WHATWG nor IANA lists.
 var pythonNames = map[string]string{
-	"latin-1": "latin1", "utf-8-sig": "utf-8", "utf16": "utf-16", "utf-16-le": "utf-16le", "utf-16-be": "utf-16be",
+	"latin-1": "latin1", "utf-8-sig": "utf-8", "utf16": "utf-16le", "utf-16": "utf-16le", "utf-32": "utf-32le",
+	"utf-16-le": "utf-16le", "utf-16-be": "utf-16be",
 	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874",
 	"mac-roman": "macintosh", "macroman": "macintosh", "eucjp": "euc-jp",
 }

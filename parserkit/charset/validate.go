@@ -3,6 +3,7 @@ package charset
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/transform"
@@ -54,12 +55,12 @@ func (v *validator) check(r rune, raw []byte) error {
 	switch {
 	case r == 0:
 		return fmt.Errorf("%s: a zero byte: this is not text, or its encoding must be given, as in --encoding utf-16le", place)
-	case v.encoding.decoder != nil: // decoders write U+FFFD for what they cannot read
+	case len(raw) > 1 && (v.encoding.decoder == nil || strings.HasPrefix(v.encoding.name, "utf-16")):
+		return nil // a U+FFFD of the text's own; the other decoders write it for what they cannot read
+	case v.encoding.decoder != nil:
 		return fmt.Errorf("%s: the bytes are not valid %s: give the right encoding with --encoding", place, v.encoding.name)
-	case len(raw) == 1:
-		return fmt.Errorf("%s: byte 0x%02X is not valid UTF-8: give the encoding, as in --encoding windows-1252", place, raw[0])
 	}
-	return nil
+	return fmt.Errorf("%s: byte 0x%02X is not valid UTF-8: give the encoding, as in --encoding windows-1252", place, raw[0])
 }
 
 func isPlainUTF8(data []byte) bool {

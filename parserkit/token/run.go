@@ -15,10 +15,10 @@ const window = 320
 var (
 	urlStart = regexp.MustCompile(`^(?i:[a-z][a-z0-9+]{1,15}://|www\.\w|mailto:\w|doi:10\.|` +
 		`([a-z0-9-]+\.)+(com|org|net|edu|gov|io|ly|me|be|uk|de)/)`)
-	email    = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN._%+'-]{0,63}@[\pL\pN][\pL\pM\pN-]*(\.[\pL\pN][\pL\pM\pN-]*)+`)
+	email    = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN._%+'’-]{0,63}@[\pL\pN][\pL\pM\pN-]*(\.[\pL\pN][\pL\pM\pN-]*)+`)
 	emoticon = regexp.MustCompile(`^(>?[:;=]['’]?[-^o]?(\)+|\(+|D+|[PpOo/\\|*3\]\[])|</?3+|\^_*\^|-_+-|[oO]_[oO]|>_<|` +
 		`\(-?:|8-\)|¯\\_\(ツ\)_/¯)`)
-	wholeMarks = regexp.MustCompile(`^(-[LR][RSC]B-|</?[A-Za-z][A-Za-z0-9]{0,15}/?>|&([a-z]{2,8}|#\d{2,6});|` +
+	wholeMarks = regexp.MustCompile(`^(-[LR][RSC]B-|</?[A-Za-z][A-Za-z0-9]{0,15}/?>|&([A-Za-z]{2,8}|#\d{2,6});|` +
 		`\[(\.\.\.|…)\]|[-=]{1,2}>|<-|[<>!=]=|\+/-|'')`)
 	phoneNumber = regexp.MustCompile(`^(\+\d[\d-]{6,}\d|(\d{3}-){1,2}\d{4}|\d{4}-\d\d-\d\d)\b`)
 	elision     = regexp.MustCompile(`^['’‘](?i:\d0s|em|til|tis|twas|cause|n['’]|s|re|ve|ll|d|m)`)

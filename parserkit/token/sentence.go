@@ -116,12 +116,16 @@ func (r *Reader) citationLength(start int) int {
 	return 0
 }
 
+// nextOpensSentence is also true if no word follows.
 func (r *Reader) nextOpensSentence() bool {
 	next, at := r.nextWord(0)
-	if next.kind == word && consistsOf(next.Text, openers) && (next.gap != "" || at > 0) {
+	if next.kind != word {
+		return true
+	}
+	if consistsOf(next.Text, openers) && (next.gap != "" || at > 0) {
 		next = r.peek(at + 1)
 	}
-	return next.kind == word && opensSentence(next.Text)
+	return opensSentence(next.Text)
 }
 
 // followsLongWord reports whether the word before the stop is too long to be an unknown abbreviation.

@@ -1,0 +1,109 @@
+package charset_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/binary"
+	"io"
+	"strings"
+	"testing"
+	"testing/iotest"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/treeline-nlp/treeline/parserkit/charset"
+)
+
+const sample = "Zoë said “😋”.\r\nYes.\n"
+
+func inUTF16(text string, order binary.ByteOrder) string {
+	data, _ := binary.Append(nil, order, utf16.Encode([]rune(text)))
+	return string(data)
+}
+
+func inUTF32(text string, order binary.ByteOrder) string {
+	data, _ := binary.Append(nil, order, []rune(text))
+	return string(data)
+}
+
+func zipped(text string) string {
+	var b bytes.Buffer
+	w := gzip.NewWriter(&b)
+	_, _ = io.WriteString(w, text)
+	_ = w.Close()
+	return b.String()
+}
+
+func decode(data, name string) (string, error) {
+	var enc charset.Encoding
+	if err := enc.Set(name); err != nil {
+		return "", err
+	}
+	return charset.Decode([]byte(data), enc, 1000)
+}
+
+func TestDecode(t *testing.T) {
+	for name, c := range map[string]struct{ data, encoding, want string }{
+		"UTF-8 with a mark":       {"\ufeff" + sample, "", sample},
+		"UTF-16LE":                {inUTF16("\ufeff"+sample, binary.LittleEndian), "", sample},
+		"UTF-16BE":                {inUTF16("\ufeff"+sample, binary.BigEndian), "", sample},
+		"UTF-16LE with no mark":   {inUTF16(sample, binary.LittleEndian), "", sample},
+		"UTF-16BE with no mark":   {inUTF16(sample, binary.BigEndian), "", sample},
+		"UTF-32":                  {inUTF32("\ufeff"+sample, binary.LittleEndian), "", sample},
+		"gzip of UTF-16":          {zipped(inUTF16("\ufeff"+sample, binary.LittleEndian)), "", sample},
+		"two gzip members":        {zipped("a") + zipped("b"), "", "ab"},
+		"the mark beats the flag": {"\ufeff" + sample, "latin1", sample},
+		"windows-1252":            {"\x93Zo\xeb\x94", "cp1252", "“Zoë”"},
+		"Shift JIS":               {"\x93\xfa\x96\x7b", "Shift_JIS", "日本"},
+		"a DOS code page":         {"Zo\x89", "cp437", "Zoë"},
+		"a real U+FFFD":           {"\ufeffa\ufffd", "", "a\ufffd"},
+		"a real U+FFFD in UTF-16": {inUTF16("\ufeffa\ufffd", binary.LittleEndian), "", "a\ufffd"},
+		"nothing":                 {"", "", ""},
+	} {
+		if got, err := decode(c.data, c.encoding); err != nil || got != c.want {
+			t.Errorf("%s: got %q, %v", name, got, err)
+		}
+	}
+}
+
+func TestNothingIsGarbled(t *testing.T) {
+	for name, c := range map[string]struct{ data, encoding, want string }{
+		"a code page":         {"a\r\nb\rZo\xeb met", "", "line 3, column 3: byte 0xEB is not valid UTF-8"},
+		"a cut character":     {"Zo\xc3", "", "line 1, column 3"},
+		"the wrong code page": {"a\n\x81\x20", "shift_jis", "line 2, column 1: the bytes are not valid shift_jis"},
+		"half a pair":         {"\xff\xfea\x00\x3d\xd8b\x00", "", "line 1, column 2: the bytes are not valid utf-16le"},
+		"half a unit":         {"\xff\xfea\x00b", "", "line 1, column 2: the bytes are not valid utf-16le"},
+		"binary data":         {"some text\x00", "", "column 10: a zero byte"},
+		"cut gzip":            {zipped(sample)[:25], "", "damaged gzip"},
+		"a gzip bomb":         {zipped(strings.Repeat("a", 1<<20)), "", "limit of 1000 bytes"},
+		"a zip file":          {"PK\x03\x04\x14\x00", "", "zip archive"},
+		"an unknown name":     {"a", "klingon", "unknown encoding"},
+	} {
+		if got, err := decode(c.data, c.encoding); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s: got %q, %v", name, got, err)
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	f.Add([]byte(sample))
+	f.Add([]byte(zipped(sample)))
+	f.Add([]byte(inUTF16("\ufeff"+sample, binary.BigEndian)))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		whole, err := charset.Decode(data, charset.Encoding{}, 1<<16)
+		if err != nil {
+			return
+		}
+		if !utf8.ValidString(whole) {
+			t.Fatalf("decoded to %q", whole)
+		}
+		// Without a mark, UTF-16 is told only from a block of bytes.
+		r, err := charset.NewReader(iotest.OneByteReader(bytes.NewReader(data)), charset.Encoding{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if dripped, err := io.ReadAll(r); err == nil && string(dripped) != whole {
+			t.Fatalf("%q at once, but %q a byte at a time", whole, dripped)
+		}
+	})
+}
