@@ -9,7 +9,6 @@ import (
 	"golang.org/x/term"
 
 	"github.com/treeline-nlp/treeline/internal/parsing"
-	"github.com/treeline-nlp/treeline/parserkit"
 )
 
 func newParseCommand() *cobra.Command {
@@ -57,14 +56,7 @@ With lines, tokens and tagged, output line N answers input line N.`,
 	flags.StringVar(&cfg.Format, "format", "ptb", "`form` of the output: ptb, json or svg")
 	flags.BoolVar(&cfg.Pretty, "pretty", false, "indent the trees, and at a terminal colour them and mark what is doubtful")
 	flags.StringVar(&colour, "color", "auto", "`when` --pretty uses colour: auto, always or never")
-	flags.StringVar((*string)(&cfg.Options.Effort), "effort", string(parserkit.EffortDefault),
-		"`level` of accuracy against speed: fast, default or best")
-	flags.StringVar((*string)(&cfg.Options.Decoder), "decoder", string(parserkit.MaxRuleProduct),
-		"`method` that chooses the tree: max-rule-product, max-rule-sum, variational, viterbi or min-risk")
-	flags.IntVar(&cfg.Options.KBest, "kbest", 0, "give the `N` likeliest trees with their probabilities, and in JSON the log-likelihood")
-	flags.BoolVar(&cfg.Options.Alternatives, "alternatives", false, "in JSON, also give the likely tags and constituents that the tree lacks")
-	flags.IntVar(&cfg.Options.MaxWords, "max-words", parserkit.DefaultMaxWords,
-		"parse a sentence of more than `N` tokens in pieces, as a fallback")
+	addOptionFlags(cmd, &cfg.Options)
 	flags.IntVar(&cfg.Workers, "workers", 0, "parse on `N` cores (default: all)")
 	flags.StringVar(&cfg.TextField, "text-field", "", "read JSON lines, with the text in this `field` (default: text)")
 	flags.StringVar(&cfg.IDField, "id-field", "", "read JSON lines, with the id in this `field` (default: id)")
@@ -72,8 +64,6 @@ With lines, tokens and tagged, output line N answers input line N.`,
 	completeWith(cmd, "input", "text", "lines", "tokens", "tagged", "jsonl")
 	completeWith(cmd, "format", "ptb", "json", "svg")
 	completeWith(cmd, "color", "auto", "always", "never")
-	completeWith(cmd, "effort", "fast", "default", "best")
-	completeWith(cmd, "decoder", "max-rule-product", "max-rule-sum", "variational", "viterbi", "min-risk")
 	return cmd
 }
 

@@ -1,4 +1,4 @@
-// Package input finds and opens the files that a user names.
+// Package input finds, opens and cuts into lines the files that a user names.
 package input
 
 import (
@@ -14,12 +14,6 @@ import (
 
 // Encoding is the value of --encoding.
 type Encoding = charset.Encoding
-
-// MaxDocumentBytes limits what is held in memory as one piece of text.
-const MaxDocumentBytes = 16 << 20
-
-// Decode is [charset.Decode].
-var Decode = charset.Decode
 
 // Stdin is the path that stands for standard input.
 const Stdin = "-"

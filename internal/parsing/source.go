@@ -54,7 +54,7 @@ func (s *source) readAll(files []input.File) error {
 func (s *source) read(file input.File, text io.Reader) error {
 	isJSON := s.cfg.Input == inputJSONLines || s.cfg.namesFields()
 	if s.cfg.Input == "" && !isJSON {
-		isJSON, text = sniffJSONLines(file.Path, text)
+		isJSON, text = input.SniffJSONLines(file.Path, text)
 	}
 	mode := s.cfg.mode()
 	switch {
@@ -136,7 +136,7 @@ func (s *source) readCountedText(text io.Reader) error {
 
 // readTyped makes a document of each line, since a person at a terminal expects an answer to it.
 func (s *source) readTyped(text io.Reader) error {
-	return eachLine(text, func(number int, line []byte) error {
+	return input.EachLine(text, func(number int, line []byte) error {
 		return s.emitDocument(&schemas.Input{Id: s.id(number), Text: string(line)})
 	})
 }
