@@ -13,7 +13,7 @@ import (
 // MaxRecordBytes limits a line that is one record.
 const MaxRecordBytes = 16 << 20
 
-var jsonLinesName = regexp.MustCompile(`(?i)\.(jsonl|ndjson)(\.gz)?$`)
+var jsonLinesName = regexp.MustCompile(`(?i)\.(jsonl?|ndjson)(\.gz)?$`)
 
 // SniffJSONLines goes by the file's name, or else by whether its first line that is not blank is a JSON object.
 // It returns the whole text again.

@@ -15,8 +15,11 @@ import (
 func (s *source) readRecords(text io.Reader) error {
 	decoder := schemas.Decoder{Format: schemas.JSON, TextField: s.cfg.TextField, IDField: s.cfg.IDField, MaxSize: input.MaxRecordBytes}
 	return input.EachLine(text, func(number int, line []byte) error {
-		if len(bytes.TrimSpace(line)) == 0 {
+		switch line = bytes.TrimSpace(line); {
+		case len(line) == 0:
 			return nil
+		case line[0] == '[' || string(line) == "{":
+			return fmt.Errorf("line %d: each line must be one JSON object: convert a list with jq -c '.[]', or indented JSON with jq -c", number)
 		}
 		document, err := decoder.Input(line, "")
 		if err == nil {

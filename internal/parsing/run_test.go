@@ -194,6 +194,7 @@ func TestAnErrorNamesItsPlaceAndComesAfterTheEarlierTrees(t *testing.T) {
 		{"lines", "Dogs bark.\nZo\xeb ran.\n", "standard input: line 2, column 3: byte 0xEB"},
 		{"tagged", "Dogs bark\nand/or", `line 2: token "and/or": the grammar has no tag "or"`},
 		{"", `{"text": "Dogs"}` + "\n" + `{"body": "Cats"}`, `line 2: the record has no "text"`},
+		{"", `{"text": "Dogs"}` + "\n[{}]", "line 2: each line must be one JSON object"},
 		{"jsonl", `{"text": "Dogs"}` + "\n" + `{"text": "Ca`, "line 2: "},
 	} {
 		out, err := run(t, Config{Input: c.input}, c.text)

@@ -14,7 +14,7 @@ const window = 320
 
 var (
 	urlStart = regexp.MustCompile(`^(?i:[a-z][a-z0-9+]{1,15}://|www\.\w|mailto:\w|doi:10\.|` +
-		`([a-z0-9-]+\.)+(com|org|net|edu|gov|io|ly|me|be|uk|de)/)`)
+		`([a-z0-9-]+\.){1,4}(com|org|net|edu|gov|io|ly|me|be|uk|de)/)`)
 	email    = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN._%+'’-]{0,63}@[\pL\pN][\pL\pM\pN-]*(\.[\pL\pN][\pL\pM\pN-]*)+`)
 	emoticon = regexp.MustCompile(`^(>?[:;=]['’]?[-^o]?(\)+|\(+|D+|[PpOo/\\|*3\]\[])|</?3+|\^_*\^|-_+-|[oO]_[oO]|>_<|` +
 		`\(-?:|8-\)|¯\\_\(ツ\)_/¯)`)

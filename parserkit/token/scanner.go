@@ -2,15 +2,22 @@ package token
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"unicode"
 	"unicode/utf8"
 )
 
 // maxBytes limits a line that is a sentence, and any run of text without a space.
 const maxBytes = 1 << 20
+
+// A terminal's colour code, as left in logs, is kept apart from the word that it colours.
+const escape = 0x1b
+
+var colourCode = regexp.MustCompile(`^\[[\d;]{0,20}m`)
 
 type kind uint8
 
@@ -141,6 +148,12 @@ func (s *scanner) endRun() {
 	if s.mode == Tokens {
 		s.push(word, run)
 		return
+	}
+	if bytes.HasSuffix(s.gap, []byte{escape}) {
+		if code := colourCode.FindString(run); code != "" {
+			s.push(word, code)
+			run = run[len(code):]
+		}
 	}
 	splitRun(run, func(piece string) {
 		if isInvisible(piece) {

@@ -96,6 +96,7 @@ func TestSentences(t *testing.T) {
 func TestLayout(t *testing.T) {
 	for text, want := range map[string]string{
 		"A heading\n \t\nand a paragraph":                             "A heading | and a paragraph",
+		"\x1b[1;32mDogs\x1b[0m bark":                                  "[1;32m Dogs [0m bark",
 		"One\u2029Two":                                                "One | Two",
 		"Results of the study\nThe valve held.":                       "Results of the study | The valve held .",
 		"Early Life\nSmith was born in a small town in Ohio.":         "Early Life | Smith was born in a small town in Ohio .",
