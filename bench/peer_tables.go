@@ -1,0 +1,137 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/treeline-nlp/treeline/bench/internal/plot"
+	"github.com/treeline-nlp/treeline/internal/input"
+)
+
+// scalingSentences is enough for the last batch, which leaves cores idle, not to matter.
+const scalingSentences = 4000
+
+var sentenceLengths = []int{20, 40, 80, 120, 200}
+
+func (b *peerBench) speed(ctx context.Context, sets []testSet) error {
+	rows := [][]string{{
+		"treebank", "parser", "F1", "lead", "sentences per CPU second", "times the peer", "start-up, CPU seconds", "peak memory, MB",
+	}}
+	chart := plot.Chart{
+		Title: "Accuracy against speed",
+		X:     plot.Axis{Label: "sentences per CPU second", Log: true},
+		Y:     plot.Axis{Label: "labelled bracket F1"},
+	}
+	for i, set := range sets {
+		ours := plot.Series{Name: "Treeline, " + set.name, Colour: i + 1}
+		peer := plot.Series{Name: "Berkeley, " + set.name, Colour: i + 1, Hollow: true}
+		for _, c := range b.contenders(set) {
+			point, costs, err := b.speedOf(ctx, set, c)
+			if err != nil {
+				return err
+			}
+			lead, ratio := "", ""
+			if len(peer.Points) > 0 {
+				lead, ratio = fmt.Sprintf("%+.2f", point.Y-peer.Points[0].Y), decimals(point.X/peer.Points[0].X, 0)
+			}
+			rows = append(rows, append([]string{set.name, c.name, decimals(point.Y, 2), lead, decimals(point.X, 1), ratio}, costs...))
+			if c.isPeer {
+				peer.Points = append(peer.Points, point)
+			} else {
+				point.Label = c.name
+				ours.Points = append(ours.Points, point)
+			}
+		}
+		if chart.Series = append(chart.Series, ours); len(peer.Points) > 0 {
+			chart.Series = append(chart.Series, peer)
+		}
+	}
+	printTable(b.out, rows)
+	if b.plotPath == "" {
+		return nil
+	}
+	return chart.Save(b.plotPath)
+}
+
+// speedOf returns speed and F1 as a point, and the cells for start-up and memory.
+func (b *peerBench) speedOf(ctx context.Context, set testSet, c contender) (plot.Point, []string, error) {
+	lines, parsed := set.lines, input.Stdin
+	if c.isPeer {
+		lines = everyNth(lines, b.peerEvery)
+		if set.peerParsed != "" {
+			parsed = set.peerParsed
+		}
+	}
+	net, startUp, err := c.measure(ctx, 1, lines)
+	if err != nil {
+		return plot.Point{}, nil, err
+	}
+	f1, err := set.f1(parsed, net.output)
+	// A sample counts for its share of the tokens, in case its sentences are longer or shorter than the rest.
+	sentences := float64(len(set.lines)) * float64(countTokens(lines...)) / float64(countTokens(set.lines...))
+	memory := ""
+	if net.peakMB > 0 {
+		memory = decimals(net.peakMB, 0)
+	}
+	return plot.Point{X: sentences / net.cpu.Seconds(), Y: f1}, []string{decimals(startUp.cpu.Seconds(), 2), memory}, err
+}
+
+func (b *peerBench) scaling(ctx context.Context, set testSet) error {
+	rows := [][]string{{"parser, on " + set.name, "workers", "sentences a second", "times one worker"}}
+	for _, c := range b.contenders(set) {
+		lines := slices.Repeat(set.lines, (scalingSentences+len(set.lines)-1)/len(set.lines))
+		if c.isPeer {
+			lines = everyNth(set.lines, b.peerEvery)
+		}
+		var alone float64
+		for workers := 1; workers <= runtime.GOMAXPROCS(0); workers *= 2 {
+			net, _, err := c.measure(ctx, workers, lines)
+			if err != nil {
+				return err
+			}
+			rate := float64(len(lines)) / net.wall.Seconds()
+			if workers == 1 {
+				alone = rate
+			}
+			rows = append(rows, []string{c.name, fmt.Sprint(workers), decimals(rate, 1), decimals(rate/alone, 2)})
+		}
+	}
+	printTable(b.out, rows)
+	return nil
+}
+
+func (b *peerBench) length(ctx context.Context, set testSet) error {
+	header := []string{"CPU µs a token, on " + set.name}
+	for _, length := range sentenceLengths {
+		header = append(header, fmt.Sprint(length, " tokens"))
+	}
+	rows := [][]string{append(header, "longest against shortest")}
+	for _, c := range b.contenders(set) {
+		tokens := b.lengthTokens
+		if c.isPeer {
+			tokens = b.peerLengthTokens
+		}
+		if tokens <= 0 {
+			continue
+		}
+		row := []string{c.name}
+		var costs []float64
+		for i, length := range sentenceLengths {
+			lines, err := linesOfLength(set.lines, length, tokens)
+			if err != nil {
+				return err
+			}
+			net, _, err := c.measure(ctx, 1, lines)
+			if err != nil {
+				return err
+			}
+			costs = append(costs, float64(net.cpu.Microseconds())/float64(countTokens(lines...)))
+			row = append(row, decimals(costs[i], 1))
+		}
+		rows = append(rows, append(row, decimals(costs[len(costs)-1]/costs[0], 1)))
+	}
+	printTable(b.out, rows)
+	return nil
+}
