@@ -4,6 +4,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 
 # The packages that share memory between goroutines.
 CONCURRENT += ./internal/parsing
+CONCURRENT += ./consumer ./producer ./internal/worker
 
 .PHONY: build run test test-race test-purego check lint vet docs dist clean
 
@@ -11,7 +12,7 @@ build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
 
 run: build
-	bin/treeline dev
+	bin/treeline dev --sample
 
 test:
 	go test ./...

@@ -16,6 +16,12 @@ func commands() []*cobra.Command {
 		newPluginCommand(),
 		newParseCommand(),
 		newEvalCommand(),
+		newDevCommand(),
+		newWorkerCommand(),
+		newSendCommand(),
+		newTailCommand(),
+		newTopicsCommand(),
+		newDeadLettersCommand(),
 	}
 }
 

@@ -1,0 +1,144 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/treeline-nlp/treeline/internal/broker"
+	"github.com/treeline-nlp/treeline/internal/cluster"
+	"github.com/treeline-nlp/treeline/internal/hotswap"
+	"github.com/treeline-nlp/treeline/internal/sample"
+	"github.com/treeline-nlp/treeline/internal/service"
+	"github.com/treeline-nlp/treeline/internal/worker"
+	"github.com/treeline-nlp/treeline/plugin"
+)
+
+type devFlags struct {
+	kafka                            cluster.Settings
+	worker                           workerFlags
+	dataDir, kafkaListen, httpListen string
+	partitions                       int
+	sample                           bool
+}
+
+func newDevCommand() *cobra.Command {
+	f := devFlags{worker: workerFlags{Config: worker.DefaultConfig()}}
+	// After a crash, the broker waits this long for the dead worker before it lets the new one work.
+	f.worker.SessionTimeout = 4 * time.Second
+	cmd := &cobra.Command{
+		Use:   "dev",
+		Short: "Run all of Treeline in one process, with a broker of its own",
+		Long: `Dev starts an embedded Kafka broker, makes the topics, and runs Treeline's services against it until Ctrl-C.
+Records and offsets are kept in the data directory, and survive a crash.
+
+The embedded broker is for trying Treeline out, not for production: it has no replicas and no access control.`,
+		Example: `  treeline dev --sample
+  treeline dev --data-dir ./data --kafka-listen 127.0.0.1:19092 --grammar my.tlg`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.dataDir, "data-dir", "", "`folder` for the broker's data (default: treeline/dev in the user's data folder)")
+	flags.StringVar(&f.kafkaListen, "kafka-listen", cluster.DefaultAddress, "`address` of the embedded broker")
+	service.AddListenFlag(flags, &f.httpListen, "127.0.0.1:8080")
+	flags.IntVar(&f.partitions, "partitions", 1, "make the sentences, trees and scores topics with `N` partitions")
+	flags.BoolVar(&f.sample, "sample", false, "stream a short document at the start, and print its trees")
+	f.kafka.AddTopicFlags(flags)
+	f.worker.add(cmd)
+	return withEnvironment(cmd)
+}
+
+// parts lists what dev runs. Each part adds its routes and checks to the server, and returns when its context ends.
+func (f *devFlags) parts(c *cluster.Cluster, host *plugin.Host, server *service.Server) []func(context.Context) error {
+	return []func(context.Context) error{
+		func(ctx context.Context) error { return worker.Run(ctx, f.worker.Config, c, host, server) },
+	}
+}
+
+func (f *devFlags) run(cmd *cobra.Command) (err error) {
+	ctx := cmd.Context()
+	if err := f.settle(); err != nil {
+		return err
+	}
+	embedded, err := broker.Start(f.kafkaListen, f.dataDir, slog.Default())
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, embedded.Close()) }()
+	server, err := service.Listen(f.httpListen)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+	f.kafka.Brokers = []string{embedded.Address()}
+	c, err := f.kafka.Open(slog.Default())
+	if err != nil {
+		return err
+	}
+	if _, err := c.CreateTopics(ctx, cluster.Layout{Partitions: f.partitions, ReplicationFactor: 1}); err != nil {
+		return unlessStopped(ctx, err)
+	}
+	slog.Info("the embedded broker is up", "kafka", embedded.Address(), "http", server.Address(), "data", f.dataDir)
+	follower, err := hotswap.Start(ctx, f.worker.plugin, c, server.Metrics, slog.Default())
+	if err != nil {
+		return unlessStopped(ctx, err)
+	}
+	defer follower.Close()
+
+	parts, ctx := errgroup.WithContext(ctx)
+	for _, part := range f.parts(c, follower.Host, server) {
+		parts.Go(func() error { return part(ctx) })
+	}
+	if server.AwaitReady(ctx) {
+		if f.sample {
+			showSample(ctx, c, cmd.OutOrStdout())
+		}
+		f.greet(cmd.ErrOrStderr(), c, server)
+	}
+	return parts.Wait()
+}
+
+func (f *devFlags) settle() (err error) {
+	if f.partitions < 1 {
+		return errors.New("--partitions must be positive")
+	}
+	if f.dataDir == "" {
+		f.dataDir, err = broker.DefaultDataDir()
+	}
+	return cmp.Or(err, f.worker.settle())
+}
+
+func showSample(ctx context.Context, c *cluster.Cluster, out io.Writer) {
+	colour, _ := wantsColour("auto", out) // Only an unknown word is an error.
+	if err := sample.Show(ctx, c, out, colour); err != nil && ctx.Err() == nil {
+		slog.Warn("the sample got no trees; see `treeline dead-letters list`", "cause", err)
+	}
+}
+
+func (f *devFlags) greet(w io.Writer, c *cluster.Cluster, server *service.Server) {
+	reach := ""
+	if c.Brokers[0] != cluster.DefaultAddress {
+		reach = " --brokers " + c.Brokers[0]
+	}
+	if prefix := *f.kafka.Prefix; prefix != cluster.DefaultPrefix {
+		reach += fmt.Sprintf(" --topic-prefix %q", prefix)
+	}
+	fmt.Fprintf(w, `
+Treeline is running. Ctrl-C stops it.
+
+  Send text     echo "Dogs bark." | %[1]s send%[2]s
+  or with kcat  echo "Dogs bark." | kcat -P -b %[3]s -t %[4]s
+  Read trees    %[1]s tail --pretty%[2]s
+  Metrics       http://%[5]s/metrics
+
+`, os.Args[0], reach, c.Brokers[0], c.Topics.Sentences, server.Address())
+}

@@ -1,0 +1,69 @@
+package worker
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/token"
+	"github.com/treeline-nlp/treeline/producer"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+// StandardInput is the content type of JSON that has the standard field names, whatever a worker's flags say.
+const StandardInput = "application/json; schema=treeline.v1.Input"
+
+// Config steers a Worker. Start from DefaultConfig.
+type Config struct {
+	Group string
+	// FirstOffset is where a new group starts: "earliest" or "latest".
+	FirstOffset                  string
+	SessionTimeout, DrainTimeout time.Duration
+
+	// Decoder reads records. Its MaxSize is the limit on their size.
+	Decoder schemas.Decoder
+	Mode    token.Mode
+	Options parserkit.Options
+	Output  schemas.Format
+	// Cores is how many cores the plugin has. What is in flight grows with it.
+	Cores int
+
+	// Extra, if set, sees each tree, in order and from one goroutine. The records that it returns are written with the
+	// tree, and acknowledged before its offset is committed. It must not change the tree.
+	Extra func(*schemas.Tree) []producer.Record
+}
+
+// DefaultConfig returns the settings that the flags start from.
+func DefaultConfig() Config {
+	return Config{
+		Group: "treeline", FirstOffset: "earliest", SessionTimeout: 30 * time.Second, DrainTimeout: 20 * time.Second,
+		Decoder: schemas.Decoder{MaxSize: 1 << 20, TextField: "text", IDField: "id"},
+		Mode:    token.Text,
+		Options: parserkit.Options{MaxWords: parserkit.DefaultMaxWords, Timeout: 5 * time.Second},
+		Output:  schemas.JSON,
+		Cores:   1,
+	}
+}
+
+// Validate reports every setting that is wrong.
+func (c Config) Validate() error {
+	problems := []error{c.Decoder.Validate(), c.Mode.Validate(), c.Options.Validate()}
+	for _, rule := range []struct {
+		broken  bool
+		message string
+	}{
+		{c.Group == "", "--group is empty"},
+		{c.FirstOffset != "earliest" && c.FirstOffset != "latest", fmt.Sprintf("--first-offset is %q: use earliest or latest", c.FirstOffset)},
+		{c.SessionTimeout < time.Second, "--session-timeout must be a second or more"},
+		{c.DrainTimeout <= 0, "--drain-timeout must be positive"},
+		{c.Decoder.MaxSize <= 0, "--max-record-bytes must be positive"},
+		{c.Output != schemas.JSON && c.Output != schemas.Protobuf, fmt.Sprintf("--output-format is %q: use json or protobuf", c.Output)},
+		{c.Cores < 1, "--workers must be positive"},
+	} {
+		if rule.broken {
+			problems = append(problems, errors.New(rule.message))
+		}
+	}
+	return errors.Join(problems...)
+}

@@ -1,0 +1,90 @@
+package worker
+
+import (
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/plugin"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+const (
+	// sentencesPerCore fills a batch. The parser is quicker on a few dozen sentences than on one.
+	sentencesPerCore = 32
+	// batchesAhead is how many batches wait behind the one that is written next, so that no core runs dry.
+	batchesAhead = 3
+)
+
+// batch is the documents of one call to the plugin, which one grammar answers.
+type batch struct {
+	documents []*document
+	parsed    chan struct{}
+}
+
+// parseAll gathers documents into batches and starts each. It never waits for a batch to fill:
+// an idle worker answers at once, and a busy one finds enough waiting.
+func (w *worker) parseAll(batches chan<- *batch) {
+	defer close(batches)
+	var next *document
+	for {
+		if next == nil {
+			if next = <-w.read; next == nil {
+				return
+			}
+		}
+		// The batch gets its place in line first, so that it takes in whatever arrives during that wait.
+		b := &batch{parsed: make(chan struct{})}
+		batches <- b
+		b.documents, next = w.gather(next)
+		go w.parse(b)
+	}
+}
+
+// gather returns first with the waiting documents that can share its call, and the one that ended the run, if any.
+func (w *worker) gather(first *document) (documents []*document, other *document) {
+	documents = []*document{first}
+	for size := len(first.sentences); size < w.Cores*sentencesPerCore && len(w.read) > 0; {
+		d := <-w.read
+		if d.ctx != first.ctx || d.options != first.options {
+			return documents, d
+		}
+		documents = append(documents, d)
+		size += len(d.sentences)
+	}
+	return documents, nil
+}
+
+func (w *worker) parse(b *batch) {
+	defer close(b.parsed)
+	var sentences []parserkit.Sentence
+	for _, d := range b.documents {
+		sentences = append(sentences, d.sentences...)
+	}
+	if len(sentences) == 0 {
+		return
+	}
+	first := b.documents[0]
+	answer, err := w.host.Parse(first.ctx, sentences, first.options)
+	start := 0
+	for _, d := range b.documents {
+		if err != nil {
+			d.abandon() // The options are valid, so the partition is gone or the worker is ending.
+			continue
+		}
+		d.take(answer, start)
+		start += len(d.sentences)
+	}
+}
+
+// take makes the document's trees from its part of an answer.
+func (d *document) take(answer plugin.Batch, start int) {
+	d.trees = make([]*schemas.Tree, len(d.sentences))
+	for i, sentence := range d.placed {
+		if answer.Errors != nil && answer.Errors[start+i] != nil {
+			d.fail(i, reasonUnparsable, answer.Errors[start+i])
+			continue
+		}
+		t := schemas.NewTree(sentence, answer.Results[start+i])
+		t.Id, t.SentenceIndex, t.SentenceCount = d.input.GetId(), int32(i), int32(len(d.sentences))
+		t.Grammar, t.Metadata = answer.Grammar, d.input.GetMetadata()
+		d.trees[i] = t
+	}
+}

@@ -1,0 +1,81 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/internal/deadletter"
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/token"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+// documentBytes is what any document costs of the input budget, so that empty ones are bounded too.
+const documentBytes = 256
+
+// admit is the group's handler. It holds its partition back while the worker is full.
+func (w *worker) admit(ctx context.Context, record consumer.Record, done func()) {
+	if record.Value == nil {
+		w.metrics.tombstones.Inc()
+		done()
+		return
+	}
+	d := &document{ctx: ctx, record: record, done: done}
+	w.decode(d)
+	// The text counts beside the value, which may be compressed.
+	d.bytes = documentBytes + sizeOf(record.Key, record.Value, record.Headers) + len(d.input.GetText())
+	if !w.input.take(ctx, d.bytes) {
+		return
+	}
+	d.arrived = time.Now()
+	w.metrics.inFlight.Inc()
+	if d.failure == nil {
+		w.split(d)
+	}
+	w.read <- d
+}
+
+func (w *worker) decode(d *document) {
+	decoder, contentType := w.Decoder, d.record.Header(schemas.ContentTypeHeader)
+	if contentType == StandardInput {
+		decoder = schemas.Decoder{MaxSize: decoder.MaxSize}
+	}
+	if d.record.Err != nil {
+		d.fail(wholeRecord, deadletter.ReasonDamaged, d.record.Err)
+		return
+	}
+	if size := len(d.record.Value); size > decoder.MaxSize {
+		d.fail(wholeRecord, reasonTooLarge, fmt.Errorf("the record has %d bytes: --max-record-bytes is %d", size, decoder.MaxSize))
+		return
+	}
+	input, err := decoder.Input(d.record.Value, contentType)
+	if err != nil {
+		d.fail(wholeRecord, reasonUnreadable, err)
+		return
+	}
+	if input.GetId() == "" {
+		input.Id = deadletter.Origin(d.record)
+	}
+	d.input, d.options = input, input.GetOptions().Over(w.Options)
+}
+
+func (w *worker) split(d *document) {
+	if len(d.input.GetTokens()) == 0 && w.Mode != token.Tokens && w.host.Info().NeedsTokens {
+		d.fail(wholeRecord, reasonNeedsTokens, errors.New(
+			`the grammar's language is written without spaces, so text cannot be split: send "tokens", or run the worker with --input tokens`))
+		return
+	}
+	placed, sentences, err := d.input.Split(w.Mode)
+	switch {
+	case err != nil:
+		d.fail(wholeRecord, reasonUnreadable, err)
+	case len(sentences) == 0:
+		// Whoever waits for this id gets an answer: a record with no tokens, as for a blank line.
+		d.placed, d.sentences = make([]token.Sentence, 1), make([]parserkit.Sentence, 1)
+	default:
+		d.placed, d.sentences = placed, sentences
+	}
+}
