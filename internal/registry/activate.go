@@ -19,9 +19,6 @@ type Offsets map[int32]int64
 // Pass moves the point past a record.
 func (o Offsets) Pass(record consumer.Record) { o[int32(record.Partition)] = record.Offset + 1 }
 
-// Covers reports whether a record lies before the point.
-func (o Offsets) Covers(partition int32, offset int64) bool { return offset < o[partition] }
-
 // Activate makes a version the active one, for a person, unless the active one has changed since the state was read.
 // If the version has been active before, no sidecar replaces it until new corrections arrive.
 func (r *Registry) Activate(ctx context.Context, by string, seen State, version string) error {

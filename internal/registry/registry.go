@@ -145,7 +145,7 @@ func (r *Registry) append(ctx context.Context, by Author, record *schemas.Regist
 
 // write stamps a record and waits until it is acknowledged. A nil record is a tombstone.
 func (r *Registry) write(ctx context.Context, by Author, key string, record *schemas.RegistryRecord) (err error) {
-	raw := producer.Record{Topic: r.cluster.Topics.Grammars, Key: []byte(key)}
+	raw := producer.Record{Topic: r.cluster.Topics.Grammars, Key: []byte(key), Pinned: true}
 	if record != nil {
 		record.Time, record.By, record.Sidecar = timestamppb.Now(), by.Name, by.Sidecar
 		// People read the log with kcat. JSON would make a file a third larger.

@@ -26,7 +26,9 @@ type upload struct {
 	published   bool
 }
 
-func chunkKey(c *schemas.Chunk) string { return fmt.Sprintf("chunk/%s/%d", c.GetUpload(), c.GetIndex()) }
+func chunkKey(c *schemas.Chunk) string {
+	return fmt.Sprintf("chunk/%s/%d", c.GetUpload(), c.GetIndex())
+}
 
 func (r *Registry) noteChunk(raw consumer.Record, record *schemas.RegistryRecord) {
 	id := record.GetChunk().GetUpload()

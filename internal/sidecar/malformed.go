@@ -1,0 +1,37 @@
+package sidecar
+
+import (
+	"context"
+	"time"
+
+	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/internal/cluster"
+	"github.com/treeline-nlp/treeline/internal/corrections"
+	"github.com/treeline-nlp/treeline/internal/deadletter"
+)
+
+// sortOutMalformed sends malformed corrections to dead letters. It reads the topic a second time, in a group,
+// because the inbox replays all of it at every start and would send each letter again.
+func (s *sidecar) sortOutMalformed(ctx context.Context, c *cluster.Cluster) error {
+	letters := deadletter.Writer{Producer: c.NewProducer(), Topic: c.Topics.DeadLetters}
+	defer letters.Producer.Close()
+	group := consumer.NewGroup(consumer.GroupConfig{
+		Config: c.Consumer(c.Topics.Corrections), Group: s.Group, SessionTimeout: 6 * time.Second, DrainTimeout: 5 * time.Second,
+	})
+	return group.Run(ctx, func(ctx context.Context, record consumer.Record, done func()) {
+		entry, cause := corrections.Read(record, s.Decoder)
+		kind := "tree"
+		switch {
+		case cause != nil:
+			if letters.Write(ctx, deadletter.New(record, "malformed-correction", cause)) != nil {
+				return
+			}
+			s.Log.Warn("a correction went to dead letters", "partition", record.Partition, "offset", record.Offset, "cause", cause)
+			kind = "malformed"
+		case entry.Tree == nil:
+			kind = "withdrawal"
+		}
+		s.metrics.records.WithLabelValues(kind).Inc()
+		done()
+	})
+}
