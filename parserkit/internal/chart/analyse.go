@@ -1,0 +1,88 @@
+package chart
+
+import (
+	"slices"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/kernel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
+)
+
+// analyse lists the likely analyses of a span, and always the likeliest if the span is on the backbone.
+func (p *Proposer) analyse(start, end int32, marginal float32, chains []float32) {
+	scheme := p.forest.Scheme
+	p.analyses = p.analyses[:0]
+	p.restrict(start, end, chains)
+	least, likeliest := p.threshold/max(marginal, 1e-20), xbar.None
+	if *p.middle(start, end) != 0 {
+		likeliest = indexOfMax(chains)
+	}
+	likeliestTag := xbar.None
+	if end-start == 1 {
+		likeliestTag = p.readTags(int(start))
+	}
+	for chain, share := range chains {
+		if share < least && chain != likeliest {
+			continue
+		}
+		symbols, a := scheme.Chains[chain], analysis{chain: int32(chain), share: share, choice: Log(share), backbone: chain == likeliest}
+		if end-start > 1 {
+			a.top, a.bottom = symbols[0], symbols[len(symbols)-1]
+			p.analyses = append(p.analyses, a)
+			continue
+		}
+		for tag, tagShare := range p.tags {
+			a.share, a.backbone = share*tagShare, chain == likeliest && tag == likeliestTag
+			if a.share >= least || a.backbone {
+				if a.top, a.bottom = scheme.Tags[tag], scheme.Tags[tag]; len(symbols) > 0 {
+					a.top = symbols[0]
+				}
+				p.analyses = append(p.analyses, a)
+			}
+		}
+	}
+}
+
+// restrict zeroes the chains that the span cannot have. If no chain meets the pins, they are left
+// for the caller to impose on the finished tree.
+func (p *Proposer) restrict(start, end int32, chains []float32) {
+	scheme := p.forest.Scheme
+	if end-start > 1 {
+		chains[xbar.EmptyChain] = 0
+	}
+	if end-start == 1 || end == p.words {
+		// A partial phrase has several words, and more of its phrase to come.
+		for _, chain := range scheme.PartialChains {
+			if end-start == 1 || start > 0 || scheme.Symbols[scheme.Chains[chain][0]].Name != scheme.Symbols[xbar.Root].Name {
+				chains[chain] = 0
+			}
+		}
+	}
+	if !p.pins.touches(start, end) {
+		return
+	}
+	var allowed float32
+	for chain, share := range chains {
+		if p.pins.allows(start, end, scheme.Phrases(int32(chain))) {
+			allowed += share
+		}
+	}
+	for chain := 0; chain < len(chains) && allowed > 0; chain++ {
+		if chains[chain] /= allowed; !p.pins.allows(start, end, scheme.Phrases(int32(chain))) {
+			chains[chain] = 0
+		}
+	}
+}
+
+// readTags fetches a word's tags, and returns the index of the likeliest.
+func (p *Proposer) readTags(word int) int {
+	tags := p.forest.Scheme.Tags
+	p.tags = kernel.Zeroed(p.tags, len(tags))
+	if pinned := p.pins.tag(word); pinned != xbar.None {
+		p.tags[slices.Index(tags, pinned)] = 1
+	} else {
+		p.reader.Tags(p.tags, p.sentence, word)
+	}
+	return indexOfMax(p.tags)
+}
+
+func indexOfMax(x []float32) int { return max(0, slices.Index(x, kernel.Max(x))) }

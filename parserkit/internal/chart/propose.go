@@ -1,0 +1,230 @@
+package chart
+
+import (
+	"slices"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/kernel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
+)
+
+// A forest may grow to these sizes for each word. Past them its threshold rises, so that text
+// about which the span model has no idea cannot stall the parser.
+const (
+	spansPerWord = 40
+	edgesPerWord = 600
+)
+
+// Proposer builds forests from the span model. Every forest has the model's own likeliest tree,
+// the backbone, whether or not the grammar has its rules. So no threshold can leave it empty.
+type Proposer struct {
+	forest     *Forest
+	reader     *spanmodel.Reader
+	sentence   int
+	pins       *Pins
+	bracketing spanmodel.Bracketing
+	words      int32
+	threshold  float32
+
+	// middles holds the backbone's split of each of its spans, by width and start.
+	middles []int32
+	spans   []xbar.Span
+	tops    spanTops
+	// For each node: the probability of its symbol given its span, and whether it is on the backbone.
+	shares     []float32
+	onBackbone []bool
+
+	tags     []float32
+	analyses []analysis
+	splits   []split
+}
+
+// analysis is a chain over a span, with its tag if the span is one word.
+type analysis struct {
+	top, bottom xbar.Symbol
+	chain       int32
+	share       float32
+	choice      float32
+	backbone    bool
+	bottomNode  int32
+}
+
+type split struct {
+	left, right    nodeRange
+	choice, belief float32
+	backbone       bool
+}
+
+// Score finds the marginals of a sentence that the reader has read.
+func (p *Proposer) Score(reader *spanmodel.Reader, sentence, words int, pins *Pins) {
+	p.reader, p.sentence, p.words, p.pins = reader, sentence, int32(words), pins
+	reader.ScoreSpans(sentence, &p.bracketing)
+	for width := 2; width < words && len(pins.Spans) > 0; width++ {
+		scores := p.bracketing.Scores(width)
+		for start := range scores {
+			if pins.crosses(int32(start), int32(start+width)) {
+				scores[start] = spanmodel.Closed
+			}
+		}
+	}
+	p.bracketing.Solve()
+	p.middles = kernel.Zeroed(p.middles, (words+1)*words)
+	p.markBackbone(0, p.words)
+}
+
+func (p *Proposer) middle(start, end int32) *int32 { return &p.middles[(end-start)*p.words+start] }
+
+func (p *Proposer) markBackbone(start, end int32) {
+	if end-start == 1 {
+		*p.middle(start, end) = end
+		return
+	}
+	middle := int32(p.bracketing.LikeliestSplit(int(start), int(end)))
+	*p.middle(start, end) = middle
+	p.markBackbone(start, middle)
+	p.markBackbone(middle, end)
+}
+
+// Propose fills the forest with the edges of the scored sentence whose belief reaches the threshold.
+func (p *Proposer) Propose(f *Forest, scheme *xbar.Scheme, threshold float32) {
+	p.forest = f
+	for p.threshold = threshold; !p.build(scheme); {
+		p.threshold *= 4
+	}
+	f.trim()
+}
+
+// build reports false if the forest would be too large.
+func (p *Proposer) build(scheme *xbar.Scheme) bool {
+	f := p.forest
+	f.Reset(scheme)
+	p.spans, p.shares, p.onBackbone = p.spans[:0], p.shares[:0], p.onBackbone[:0]
+	for width := int32(1); width <= p.words; width++ {
+		for i, marginal := range p.bracketing.Marginals(int(width)) {
+			if start := int32(i); marginal >= p.threshold || *p.middle(start, start+width) != 0 {
+				p.spans = append(p.spans, xbar.Span{Start: start, End: start + width})
+			}
+		}
+	}
+	if len(p.spans) > spansPerWord*int(p.words) {
+		return false
+	}
+	p.tops.reset(int(p.words))
+	const spansAtOnce = 192
+	for spans := range slices.Chunk(p.spans, spansAtOnce) {
+		chains := p.reader.Chains(p.sentence, spans)
+		for i, span := range spans {
+			p.addSpan(span.Start, span.End, chains.Row(i))
+		}
+		if len(f.Edges) > edgesPerWord*int(p.words) {
+			return false
+		}
+	}
+	whole := *p.tops.at(0, p.words)
+	for node := whole.first; node < whole.last; node++ {
+		rule := scheme.RuleIndex(xbar.Rule{Parent: xbar.Root, Left: f.Nodes[node].Symbol, Right: xbar.None})
+		f.Edges = append(f.Edges, Edge{Kind: Top, Left: node, Right: xbar.None, Rule: rule, Belief: p.shares[node]})
+	}
+	f.closeNode(xbar.Root, 0, p.words)
+	return true
+}
+
+func (p *Proposer) addSpan(start, end int32, chains []float32) {
+	marginal := min(1, p.bracketing.Marginals(int(end - start))[start])
+	p.analyse(start, end, marginal, chains)
+	if end-start > 1 {
+		p.findSplits(start, end, marginal)
+	}
+	p.eachGroup(func(a *analysis) xbar.Symbol { return a.bottom }, func(symbol xbar.Symbol, share float32, backbone bool) {
+		if end-start == 1 {
+			belief := p.tags[slices.Index(p.forest.Scheme.Tags, symbol)]
+			p.forest.Edges = append(p.forest.Edges,
+				Edge{Kind: Word, Left: xbar.None, Right: xbar.None, Rule: xbar.None, Choice: Log(belief), Belief: belief})
+		} else {
+			p.addBinaryEdges(symbol, share, backbone)
+		}
+		node := p.closeNode(symbol, start, end, share, backbone)
+		for i := range p.analyses {
+			if p.analyses[i].bottom == symbol {
+				p.analyses[i].bottomNode = node
+			}
+		}
+	})
+	tops := p.tops.at(start, end)
+	tops.first = int32(len(p.forest.Nodes))
+	p.eachGroup(func(a *analysis) xbar.Symbol { return a.top }, func(symbol xbar.Symbol, share float32, backbone bool) {
+		for _, a := range p.analyses {
+			if a.top == symbol && a.bottomNode != xbar.None {
+				p.addChainEdge(a, marginal)
+			}
+		}
+		p.closeNode(symbol, start, end, share, backbone)
+	})
+	tops.last = int32(len(p.forest.Nodes))
+}
+
+func (p *Proposer) closeNode(symbol xbar.Symbol, start, end int32, share float32, backbone bool) int32 {
+	node := p.forest.closeNode(symbol, start, end)
+	if node != xbar.None {
+		p.shares, p.onBackbone = append(p.shares, share), append(p.onBackbone, backbone)
+	}
+	return node
+}
+
+// eachGroup visits each symbol that the analyses have in one place, with their total share.
+func (p *Proposer) eachGroup(place func(*analysis) xbar.Symbol, visit func(symbol xbar.Symbol, share float32, backbone bool)) {
+	for i := range p.analyses {
+		symbol, share, backbone, first := place(&p.analyses[i]), float32(0), false, true
+		for j := 0; j < len(p.analyses) && first; j++ {
+			if a := &p.analyses[j]; place(a) == symbol {
+				share, backbone, first = share+a.share, backbone || a.backbone, j >= i
+			}
+		}
+		if first {
+			visit(symbol, share, backbone)
+		}
+	}
+}
+
+func (p *Proposer) addChainEdge(a analysis, marginal float32) {
+	edge := Edge{Kind: Same, Left: a.bottomNode, Right: xbar.None, Rule: xbar.None, Chain: a.chain, Choice: a.choice, Belief: marginal * a.share}
+	if scheme := p.forest.Scheme; a.top != a.bottom || len(scheme.Chains[a.chain]) > 1 {
+		edge.Kind, edge.Rule = Unary, scheme.RuleIndex(xbar.Rule{Parent: a.top, Left: a.bottom, Right: xbar.None, Chain: a.chain})
+	}
+	p.forest.Edges = append(p.forest.Edges, edge)
+}
+
+func (p *Proposer) findSplits(start, end int32, marginal float32) {
+	p.splits = p.splits[:0]
+	for middle := start + 1; middle < end; middle++ {
+		left := *p.tops.at(start, middle)
+		if left.first == left.last {
+			continue
+		}
+		if right := *p.tops.at(middle, end); right.first < right.last {
+			choice := p.bracketing.LogSplit(int(start), int(middle), int(end))
+			p.splits = append(p.splits, split{left, right, choice, marginal * Exp(choice), middle == *p.middle(start, end)})
+		}
+	}
+}
+
+func (p *Proposer) addBinaryEdges(parent xbar.Symbol, share float32, backbone bool) {
+	f := p.forest
+	for _, s := range p.splits {
+		for left := s.left.first; left < s.left.last; left++ {
+			for right := s.right.first; right < s.right.last; right++ {
+				belief := s.belief * share * p.shares[left] * p.shares[right]
+				needed := backbone && s.backbone && p.onBackbone[left] && p.onBackbone[right]
+				if belief < p.threshold*EdgeRatio && !needed {
+					continue
+				}
+				rule := xbar.Rule{Parent: parent, Left: f.Nodes[left].Symbol, Right: f.Nodes[right].Symbol}
+				if needed || f.Scheme.Fits(parent, rule.Left, rule.Right) {
+					f.Edges = append(f.Edges, Edge{Kind: Binary, Left: left, Right: right, Rule: f.Scheme.RuleIndex(rule), Choice: s.choice, Belief: belief})
+				}
+			}
+		}
+	}
+}
+
+var EdgeRatio = float32(spanmodel.Knob("edgeratio", 0.3))

@@ -1,0 +1,120 @@
+// Package engine is the parser proper: it puts the span model, the grammars and the decoders
+// of one grammar file to work on sentences.
+package engine
+
+import (
+	"sync"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
+	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
+	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
+)
+
+// Effort is an index into Model.Settings.
+type Effort int
+
+// The efforts, from quickest to most accurate.
+const (
+	Fast Effort = iota
+	Default
+	Best
+	Efforts
+)
+
+// Setting is one way to run a model, fitted on held-out trees.
+type Setting struct {
+	// SpanModel is an index into Model.Spans, if that has any.
+	SpanModel int
+	// Grammars is how many of the model's grammars vote.
+	Grammars int
+	// Thresholds holds the least probability of an edge that goes on to the next stage: first when
+	// the forest is proposed, and then after each pass over it but the last.
+	Thresholds []float32
+	Weights    Weights
+	// Phrases and Tags turn the experts' opinions of a bracket into a confidence.
+	Phrases, Tags Calibration
+}
+
+// Model is the parts of a grammar file. What parsing derives from them is built on first use.
+type Model struct {
+	Scheme *xbar.Scheme
+	// Spans holds the span models, the quickest first. With none, the first grammar's projections
+	// prune the chart.
+	Spans    []*spanmodel.Model
+	Stored   []latent.Stored
+	Settings [Efforts]Setting
+
+	lexicon  func() *latent.Lexicon
+	grammars []func() *latent.Grammar
+	ladder   func() ladder
+}
+
+// ladder is the coarse grammars that lead up to the first fine one.
+type ladder struct {
+	coarsest *chart.CoarseGrammar
+	rungs    []*latent.Grammar
+}
+
+// NewModel returns a model with settings that are sound, but not fitted.
+func NewModel(scheme *xbar.Scheme, spans []*spanmodel.Model, stored []latent.Stored) *Model {
+	m := &Model{Scheme: scheme, Spans: spans, Stored: stored}
+	m.lexicon = sync.OnceValue(func() *latent.Lexicon { return latent.NewLexicon(scheme) })
+	for _, s := range stored {
+		m.grammars = append(m.grammars, sync.OnceValue(func() *latent.Grammar {
+			return latent.Estimate(s.Inflate().Counts, m.lexicon(), latent.DefaultSmoothing)
+		}))
+	}
+	m.ladder = sync.OnceValue(func() ladder {
+		fine := m.Grammar(0)
+		if levels := fine.Projections(stored[0].Hierarchy); len(levels) > 0 {
+			return ladder{chart.NewCoarseGrammar(levels[0]), levels[1:]}
+		}
+		return ladder{coarsest: chart.NewCoarseGrammar(fine)}
+	})
+	for effort := range Efforts {
+		m.Settings[effort] = m.NewSetting(m.grammarsFor(effort), [Efforts]float32{1e-2, 1e-3, 1e-4}[effort])
+	}
+	m.Settings[Fast].SpanModel = 0
+	return m
+}
+
+func (m *Model) grammarsFor(effort Effort) int {
+	switch {
+	case effort == Fast && len(m.Spans) > 0:
+		return 0
+	case effort == Fast:
+		return 1
+	case effort == Default:
+		return min(len(m.Stored), defaultGrammars)
+	}
+	return len(m.Stored)
+}
+
+var defaultGrammars = 2
+
+// NewSetting returns an unfitted setting with the same threshold at every stage.
+func (m *Model) NewSetting(grammars int, threshold float32) Setting {
+	s := Setting{
+		SpanModel: max(len(m.Spans)-1, 0), Grammars: grammars,
+		Weights: startingWeights(len(m.Spans) > 0, grammars > 0), Phrases: uncalibrated, Tags: uncalibrated,
+	}
+	if len(m.Spans) == 0 {
+		threshold /= 10
+	}
+	for range m.Stages(grammars) {
+		s.Thresholds = append(s.Thresholds, threshold)
+	}
+	return s
+}
+
+// Stages returns the number of thresholds that a setting with so many grammars has.
+func (m *Model) Stages(grammars int) int {
+	if len(m.Spans) > 0 {
+		return max(grammars, 1)
+	}
+	return grammars + max(len(m.Stored[0].Hierarchy)-1, 0)
+}
+
+// Grammar returns the probabilities of one of the stored grammars.
+func (m *Model) Grammar(index int) *latent.Grammar { return m.grammars[index]() }

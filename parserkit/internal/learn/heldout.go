@@ -1,0 +1,125 @@
+package learn
+
+import (
+	"time"
+
+	"github.com/treeline-nlp/treeline/parserkit/eval"
+	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
+	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
+	"github.com/treeline-nlp/treeline/parserkit/internal/parallel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
+)
+
+// A twentieth of the trees is set aside, within these bounds. They come in a few long runs:
+// trees from documents of their own are as hard as the new text that the fit is meant for.
+const (
+	heldOutShare   = 20
+	fewestHeldOut  = 60
+	mostHeldOut    = 600
+	longestHeldOut = 200
+	heldOutRuns    = 8
+)
+
+// setAside takes some trees out to fit on. Of very few trees it takes none.
+func setAside(trees []*tree.Tree) (train, heldOut []*tree.Tree) {
+	const fewestToSpare = 40
+	if len(trees) < fewestToSpare {
+		return trees, nil
+	}
+	run := min(max(len(trees)/heldOutShare, fewestHeldOut), mostHeldOut, len(trees)/5) / heldOutRuns
+	for i := range heldOutRuns {
+		part := trees[i*len(trees)/heldOutRuns : (i+1)*len(trees)/heldOutRuns]
+		first := (len(part) - run) / 2
+		train, heldOut = append(append(train, part[:first]...), part[first+run:]...), append(heldOut, part[first:first+run]...)
+	}
+	return train, heldOut
+}
+
+// HeldOut is gold trees to measure and fit a model on.
+type HeldOut struct {
+	scheme  *xbar.Scheme
+	trees   []*tree.Tree
+	forms   [][]string
+	gold    []map[chart.Bracket]bool
+	workers int
+}
+
+// NewHeldOut prepares the trees for models over the scheme.
+func NewHeldOut(scheme *xbar.Scheme, trees []*tree.Tree, workers int) *HeldOut {
+	h := &HeldOut{scheme: scheme, workers: workers}
+	for _, t := range trees {
+		if t = tree.Clean(t); t == nil || len(t.Leaves()) > longestHeldOut {
+			continue
+		}
+		h.trees = append(h.trees, t)
+		gold := map[chart.Bracket]bool{}
+		h.collect(gold, t, 0)
+		h.forms, h.gold = append(h.forms, scheme.AppendForms(nil, t.Words())), append(h.gold, gold)
+	}
+	return h
+}
+
+func (h *HeldOut) collect(brackets map[chart.Bracket]bool, t *tree.Tree, start int32) (end int32) {
+	kind, end := xbar.Phrase, start
+	if t.IsLeaf() {
+		kind, end = xbar.Tag, start+1
+	}
+	for _, child := range t.Children {
+		end = h.collect(brackets, child, end)
+	}
+	brackets[chart.Bracket{Symbol: h.scheme.Symbol(xbar.Label{Name: t.Label, Kind: kind}), Start: start, End: end}] = true
+	return end
+}
+
+// eachParse searches every sentence, and visits those that have a tree, on any goroutine.
+func eachParse(m *engine.Model, setting *engine.Setting, forms [][]string, workers int, visit func(p *engine.Parser, sentence int)) {
+	parsers, batches := make([]*engine.Parser, workers), engine.Batches(forms)
+	parallel.For(workers, len(batches), func(worker, batch int) {
+		if parsers[worker] == nil {
+			parsers[worker] = engine.NewParser(m)
+		}
+		p := parsers[worker]
+		p.Read(batches[batch].Forms, setting.SpanModel)
+		for i, sentence := range batches[batch].Places {
+			if p.Open(i, &chart.Pins{}) && p.Search(setting, time.Time{}) {
+				visit(p, sentence)
+			}
+		}
+	})
+}
+
+// Score parses the sentences and compares them with their trees.
+func (h *HeldOut) Score(m *engine.Model, setting *engine.Setting, decoder engine.Decoder) eval.Counts {
+	return compare(h.trees, h.parse(m, setting, decoder))
+}
+
+func (h *HeldOut) parse(m *engine.Model, setting *engine.Setting, decoder engine.Decoder) []*tree.Tree {
+	parsed := make([]*tree.Tree, len(h.trees))
+	eachParse(m, setting, h.forms, h.workers, func(p *engine.Parser, sentence int) {
+		parsed[sentence] = p.Describe(p.Tree(decoder), false).Tree(h.trees[sentence].Words())
+	})
+	return parsed
+}
+
+func compare(gold, parsed []*tree.Tree) eval.Counts {
+	var counts eval.Counts
+	for i := range gold {
+		if gold[i] != nil {
+			counts.Add(eval.Compare(gold[i], parsed[i]))
+		}
+	}
+	return counts
+}
+
+// sample returns at most so many trees, evenly spaced.
+func sample(trees []*tree.Tree, most int) []*tree.Tree {
+	if len(trees) <= most {
+		return trees
+	}
+	chosen := make([]*tree.Tree, most)
+	for i := range chosen {
+		chosen[i] = trees[i*len(trees)/most]
+	}
+	return chosen
+}

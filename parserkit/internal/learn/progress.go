@@ -1,0 +1,86 @@
+package learn
+
+import (
+	"math"
+	"runtime"
+	"time"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/kernel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
+)
+
+// Progress is a report on training.
+type Progress struct {
+	Stage     string
+	Done      float64
+	Remaining time.Duration
+	DevF1     float64
+}
+
+// Work is counted in multiplications at the full speed of the matrix kernel, or the time that they would take.
+func epochWork(size spanmodel.Size, words int) float64 {
+	const passes, perWord = 3.6, 4e5
+	return float64(words) * (passes*float64(size.Multiplications()) + perWord)
+}
+
+func roundWork(cycle, words int) float64 {
+	const perWord, perWordInFirstCycle = 15e3, 700
+	return float64(words) * (perWord + perWordInFirstCycle*math.Pow(4, float64(min(cycle, 6)-1)))
+}
+
+func fitWork(words int) float64 {
+	const perWord = 2e7
+	return float64(words) * perWord
+}
+
+// meter turns work into reports.
+type meter struct {
+	report      func(Progress)
+	stage       string
+	devF1       float64
+	done, total float64
+	started     time.Time
+	// speed is the work a second that a short trial promised.
+	speed float64
+}
+
+func newMeter(report func(Progress), total float64, workers int) *meter {
+	m := &meter{report: report, total: total}
+	if report != nil {
+		m.speed = trialSpeed() * float64(min(workers, runtime.GOMAXPROCS(0), spanmodel.MaxWorkers))
+	}
+	m.started = time.Now()
+	return m
+}
+
+func trialSpeed() float64 {
+	const size, trials = 192, 5
+	a, c, b := kernel.NewMatrix(size, size), kernel.NewMatrix(size, size), kernel.Packed{}
+	b.Pack(a)
+	quickest := time.Hour
+	for range trials {
+		started := time.Now()
+		kernel.MulAdd(c, a, &b)
+		quickest = min(quickest, max(time.Since(started), 50*time.Microsecond))
+	}
+	return size * size * size / quickest.Seconds()
+}
+
+func (m *meter) begin(stage string) {
+	m.stage = stage
+	m.advance(0)
+}
+
+func (m *meter) advance(work float64) {
+	if m.done += work; m.report == nil {
+		return
+	}
+	// The trial counts as a few seconds of experience, so the real pace soon outweighs it.
+	const trialSeconds = 3
+	speed := (m.done + trialSeconds*m.speed) / (time.Since(m.started).Seconds() + trialSeconds)
+	remaining := time.Duration(max(m.total-m.done, 0) / speed * float64(time.Second))
+	m.report(Progress{Stage: m.stage, Done: min(m.done/m.total, 1), Remaining: remaining, DevF1: m.devF1})
+}
+
+// skip takes work that turned out needless off the total.
+func (m *meter) skip(work float64) { m.total -= work }

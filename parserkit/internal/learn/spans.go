@@ -1,0 +1,78 @@
+package learn
+
+import (
+	"context"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
+	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
+	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
+)
+
+// course is a plan for training one span model.
+type course struct {
+	name string
+	// base is the model to go on from; without one, size is that of a new model.
+	base   *spanmodel.Model
+	size   spanmodel.Size
+	epochs int
+	rate   float64
+	// trees returns what an epoch learns from, which has about so many words.
+	trees func(epoch int) []xbar.Tree
+	words int
+}
+
+func (c course) work() float64 { return float64(c.epochs) * epochWork(c.size, c.words) }
+
+// schedule is a learning rate that warms up, holds, and then falls in a line to zero at the end.
+type schedule struct{ peak, warm, fall, end float64 }
+
+func (s schedule) at(epoch float64) float64 {
+	return s.peak * min(1, 0.05+epoch/s.warm, (s.end-epoch)/s.fall)
+}
+
+// cut brings the end forward, with no jump in the rate.
+func (s *schedule) cut(now, end float64) {
+	s.peak, s.fall, s.end = s.at(now), end-now, end
+}
+
+// trainSpans returns the best model that the course reaches, and its held-out F1. When that stops
+// rising, the course is cut short. If the context ends before the first epoch does, the model is nil.
+func (s *session) trainSpans(ctx context.Context, c course) (best *spanmodel.Model, bestF1 float64) {
+	// A later model has learned from more, so it takes the place of one that is ahead only by luck.
+	const luck = 0.5
+	s.meter.begin(c.name)
+	trainer := spanmodel.NewTrainer(s.scheme, c.base, c.size, s.seed, s.workers)
+	epochs, perEpoch := float64(c.epochs), epochWork(c.size, c.words)
+	plan := schedule{peak: c.rate, warm: 0.02 * epochs, fall: 0.7 * epochs, end: epochs}
+	patience, lastGain, highest := max(4, c.epochs/4), 0, 0.0
+	for epoch := 0; float64(epoch) < plan.end; epoch++ {
+		reported := 0.0
+		err := trainer.Epoch(ctx, c.trees(epoch), func(done float64) float64 {
+			s.meter.advance((done - reported) * perEpoch)
+			reported = done
+			return plan.at(float64(epoch) + done)
+		})
+		if err != nil {
+			break
+		}
+		s.meter.advance((1 - reported) * perEpoch)
+		model := trainer.Model()
+		f1 := s.scoreSpans(model)
+		if f1 >= highest-luck {
+			best, bestF1 = model, f1
+		}
+		if f1 > highest || s.heldOut == nil {
+			highest, lastGain = f1, epoch
+		}
+		if end := float64(epoch + 1 + patience/2); epoch-lastGain == patience && end < plan.end {
+			s.meter.skip((plan.end - end) * perEpoch)
+			plan.cut(float64(epoch+1), end)
+		}
+	}
+	return best, bestF1
+}
+
+func (s *session) scoreSpans(spans *spanmodel.Model) float64 {
+	return s.score(engine.NewModel(s.scheme, []*spanmodel.Model{spans}, []latent.Stored{}), engine.Fast)
+}

@@ -1,0 +1,61 @@
+package learn
+
+import (
+	"context"
+	"slices"
+	"sort"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
+)
+
+// ladder is the thresholds to choose from.
+var ladder = []float32{1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
+
+// allowedLoss is the F1 that pruning may cost each effort.
+var allowedLoss = [engine.Efforts]float64{engine.Fast: 0.3, engine.Default: 0.15, engine.Best: 0.04}
+
+// changeCost is the F1 that is lost for each point by which pruning changes the trees.
+// The other changes swap one wrong bracket for another, or mend one by luck.
+const changeCost = 0.1
+
+// tuneThresholds raises each threshold in turn as far as the allowed loss lets it.
+func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *engine.Setting, allowed float64) {
+	stages := len(setting.Thresholds)
+	setting.Thresholds = slices.Repeat(ladder[:1], stages)
+	unpruned := h.parse(m, setting, engine.MaxBracket)
+	unprunedF1 := compare(h.trees, unpruned).F1()
+	for stage := range stages {
+		// The first stage saves the most time, so it gets the largest part of the allowance.
+		budget := allowed * float64(stages+stage+1) / float64(2*stages)
+		tooHigh := sort.Search(len(ladder)-1, func(rung int) bool {
+			if ctx.Err() != nil {
+				return true
+			}
+			setting.Thresholds[stage] = ladder[rung+1]
+			pruned := h.parse(m, setting, engine.MaxBracket)
+			// On a few hundred trees the loss against gold is mostly luck, so it is
+			// blended with what the change in the trees predicts.
+			const trustInGold = 0.25
+			measured, predicted := unprunedF1-compare(h.trees, pruned).F1(), changeCost*(100-compare(unpruned, pruned).F1())
+			return trustInGold*measured+(1-trustInGold)*predicted > budget
+		})
+		setting.Thresholds[stage] = ladder[tooHigh]
+	}
+}
+
+// fit sets the weights, thresholds and calibration of an effort. Once the context has ended
+// it leaves the thresholds alone, which are slowest to fit and matter least.
+func (h *HeldOut) fit(ctx context.Context, m *engine.Model, effort engine.Effort) {
+	setting := &m.Settings[effort]
+	h.FitWeights(m, setting)
+	if ctx.Err() == nil {
+		tuning := h
+		if len(m.Spans) == 0 {
+			// A search of the whole chart is slow.
+			const fewer = 200
+			tuning = NewHeldOut(h.scheme, sample(h.trees, fewer), h.workers)
+		}
+		tuning.tuneThresholds(ctx, m, setting, allowedLoss[effort])
+	}
+	h.calibrate(m, setting)
+}

@@ -1,0 +1,192 @@
+// Package learn makes a parser's model from trees: it trains the span models and the grammars,
+// and fits on held-out trees how they are put together.
+package learn
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
+	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
+	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
+)
+
+// Options are what training and adaptation share.
+type Options struct {
+	// Dev is trees to fit on. If there are none, some of the training trees are set aside.
+	Dev      []*tree.Tree
+	Seed     uint64
+	Workers  int
+	Progress func(Progress)
+}
+
+// Recipe says what Train makes. Zero cycles or grammars means a number that suits the treebank.
+type Recipe struct {
+	Cycles, Grammars int
+	NoSpanModel      bool
+}
+
+// Outcome is a model with its F1 at each effort on so many held-out trees.
+type Outcome struct {
+	Model   *engine.Model
+	HeldOut int
+	F1      [engine.Efforts]float64
+}
+
+var (
+	defaultGrammars = 4
+	learningRate    = spanmodel.Knob("lr", 0.004)
+	// A treebank with fewer words gains nothing from the full span model.
+	wordsForFullModel = 4000
+)
+
+// cyclesFor gives a grammar about as many parameters as the words can support.
+func cyclesFor(words int) int { return min(max(int(math.Log2(float64(words)/250)/2), 1), 4) }
+
+// epochsFor is an upper bound: the held-out trees may end training sooner.
+func epochsFor(words int) int {
+	return min(max(int(spanmodel.Knob("ep", 12000)/math.Sqrt(float64(words))), 8), 60)
+}
+
+// session is one run of training or adaptation.
+type session struct {
+	scheme  *xbar.Scheme
+	trees   []xbar.Tree
+	words   int
+	lexicon *latent.Lexicon
+	corpus  *latent.Corpus
+	// heldOut is nil if there are too few trees to spare any.
+	heldOut *HeldOut
+	seed    uint64
+	workers int
+	meter   *meter
+}
+
+func newSession(scheme *xbar.Scheme, trees, dev []*tree.Tree, opts Options) (*session, error) {
+	s := &session{scheme: scheme, seed: opts.Seed, workers: opts.Workers}
+	for _, t := range trees {
+		s.trees = append(s.trees, scheme.Add(t))
+	}
+	if err := scheme.CheckSize(); err != nil {
+		return nil, err
+	}
+	s.words, s.lexicon, s.corpus = xbar.CountWords(s.trees), latent.NewLexicon(scheme), latent.NewCorpus(s.trees)
+	if heldOut := NewHeldOut(scheme, sample(dev, mostHeldOut), opts.Workers); len(heldOut.trees) > 0 {
+		s.heldOut = heldOut
+	}
+	return s, nil
+}
+
+func (s *session) score(m *engine.Model, effort engine.Effort) float64 {
+	if s.heldOut != nil {
+		s.meter.devF1 = s.heldOut.Score(m, &m.Settings[effort], engine.MaxBracket).F1()
+	}
+	return s.meter.devF1
+}
+
+func (s *session) fitWork() float64 {
+	if s.heldOut == nil {
+		return 1
+	}
+	return fitWork(len(s.heldOut.trees) * s.words / len(s.trees))
+}
+
+// finish fits each effort on the held-out trees.
+func (s *session) finish(ctx context.Context, m *engine.Model) Outcome {
+	s.meter.begin("fitting weights, pruning and confidence")
+	outcome := Outcome{Model: m}
+	for effort := range engine.Efforts {
+		if s.heldOut != nil {
+			s.heldOut.fit(ctx, m, effort)
+			outcome.HeldOut, outcome.F1[effort] = len(s.heldOut.trees), s.score(m, effort)
+		}
+		s.meter.advance(s.fitWork() / float64(engine.Efforts))
+	}
+	return outcome
+}
+
+// Train learns a model from cleaned trees. If the context ends, it makes the best model that it can
+// of what is trained by then.
+func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options) (Outcome, error) {
+	dev, aside := opts.Dev, []*tree.Tree(nil)
+	if len(dev) == 0 {
+		trees, aside = setAside(trees)
+		dev = aside
+	}
+	s, err := newSession(xbar.NewScheme(tree.Root), trees, dev, opts)
+	if err != nil {
+		return Outcome{}, err
+	}
+	recipe.Cycles, recipe.Grammars = cmp.Or(recipe.Cycles, cyclesFor(s.words)), cmp.Or(recipe.Grammars, defaultGrammars)
+	courses, work := s.courses(recipe), s.fitWork()+float64(recipe.Grammars)*cyclesWork(0, recipe.Cycles, s.words)
+	for _, c := range courses {
+		work += c.work()
+	}
+	s.meter = newMeter(opts.Progress, work, s.workers)
+
+	var spans []*spanmodel.Model
+	highest := 0.0
+	for _, c := range courses {
+		if model, f1 := s.trainSpans(ctx, c); model != nil && f1 >= highest {
+			spans, highest = append(spans, model), f1
+		}
+	}
+	var grammars []latent.Stored
+	for len(grammars) == 0 || len(grammars) < recipe.Grammars && ctx.Err() == nil {
+		grammar := s.trainGrammar(ctx, len(grammars), recipe, spans)
+		if ctx.Err() == nil || len(grammars) == 0 {
+			grammars = append(grammars, grammar)
+		}
+	}
+	outcome := s.finish(ctx, engine.NewModel(s.scheme, spans, grammars))
+	outcome.Model, err = absorb(ctx, outcome.Model, aside, s.trees, opts)
+	return outcome, err
+}
+
+func (s *session) courses(recipe Recipe) []course {
+	if recipe.NoSpanModel {
+		return nil
+	}
+	full := course{
+		name: "span model", size: spanmodel.FullSize, epochs: epochsFor(s.words), rate: learningRate,
+		trees: func(int) []xbar.Tree { return s.trees }, words: s.words,
+	}
+	quick := full
+	quick.name, quick.size = "quick span model", spanmodel.QuickSize
+	if s.words < wordsForFullModel {
+		return []course{quick}
+	}
+	quick.epochs /= 2
+	return []course{quick, full}
+}
+
+func cyclesWork(first, count, words int) float64 {
+	work := 0.0
+	for cycle := first + 1; cycle <= first+count; cycle++ {
+		work += float64(latent.CycleRounds()) * roundWork(cycle, words)
+	}
+	return work
+}
+
+// trainGrammar returns the grammar after the last cycle that the context allows.
+func (s *session) trainGrammar(ctx context.Context, index int, recipe Recipe, spans []*spanmodel.Model) latent.Stored {
+	trainer := latent.NewTrainer(latent.Empty(s.scheme), 0, s.corpus, s.lexicon, s.grammarSeed(index), s.workers)
+	grammar := trainer.Model().Store()
+	for cycle := 1; cycle <= recipe.Cycles; cycle++ {
+		s.meter.begin(fmt.Sprintf("grammar %d of %d, cycle %d of %d", index+1, recipe.Grammars, cycle, recipe.Cycles))
+		trainer.AfterRound = func() { s.meter.advance(roundWork(cycle, s.words)) }
+		if trainer.Cycle(ctx, xbar.Root) != nil {
+			break
+		}
+		if grammar = trainer.Model().Store(); s.meter.report != nil && (index == 0 || cycle == recipe.Cycles) {
+			s.score(engine.NewModel(s.scheme, spans, []latent.Stored{grammar}), engine.Default)
+		}
+	}
+	return grammar
+}
+
+func (s *session) grammarSeed(index int) uint64 { return s.seed<<8 + uint64(index) }

@@ -1,0 +1,92 @@
+package learn
+
+import (
+	"math"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
+	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
+	"github.com/treeline-nlp/treeline/parserkit/internal/parallel"
+)
+
+// poll is the ballots of the held-out sentences under one setting, with the truth about each bracket.
+type poll struct {
+	ballots []*engine.Ballot
+	right   [][]bool
+	tallies []engine.Tally
+}
+
+func (h *HeldOut) poll(m *engine.Model, setting *engine.Setting) *poll {
+	p := &poll{make([]*engine.Ballot, len(h.trees)), make([][]bool, len(h.trees)), make([]engine.Tally, h.workers)}
+	eachParse(m, setting, h.forms, h.workers, func(parser *engine.Parser, sentence int) {
+		p.ballots[sentence] = parser.Clone()
+		for _, bracket := range parser.Brackets.All {
+			p.right[sentence] = append(p.right[sentence], h.gold[sentence][bracket])
+		}
+	})
+	return p
+}
+
+func (p *poll) each(weights *engine.Weights, visit func(t *engine.Tally, sentence int)) {
+	parallel.For(len(p.tallies), len(p.ballots), func(worker, sentence int) {
+		if p.ballots[sentence] != nil {
+			p.tallies[worker].Count(p.ballots[sentence], weights)
+			visit(&p.tallies[worker], sentence)
+		}
+	})
+}
+
+// loss is the log-loss of the brackets' probabilities. F1 itself is too rough a surface to search.
+func (p *poll) loss(weights *engine.Weights) float64 {
+	// The margin keeps a few slips in the treebank from flattening every distribution.
+	const margin = 0.02
+	losses := make([]float32, len(p.ballots))
+	p.each(weights, func(t *engine.Tally, sentence int) {
+		for bracket, probability := range t.Marginals {
+			if !p.right[sentence][bracket] {
+				probability = 1 - probability
+			}
+			losses[sentence] -= chart.Log(max(probability, 0) + margin)
+		}
+	})
+	total := 0.0
+	for _, loss := range losses {
+		total += float64(loss)
+	}
+	return total
+}
+
+// FitWeights searches one weight at a time, with steps that grow while they help.
+func (h *HeldOut) FitWeights(m *engine.Model, setting *engine.Setting) {
+	// The pull towards the starting weights decides when there are few trees to go by.
+	const pull, rounds = 30, 10
+	p, start := h.poll(m, setting), setting.Weights
+	loss := func(w engine.Weights) float64 {
+		total := p.loss(&w)
+		for i := range w {
+			total += pull * math.Pow(float64(w[i]-start[i]), 2)
+		}
+		return total
+	}
+	lowest := loss(start)
+	var steps engine.Weights
+	for i := range steps {
+		steps[i] = 0.08
+	}
+	for range rounds {
+		for i := range steps {
+			improved := false
+			for try := 0; try < 2 && !improved; try++ {
+				trial := setting.Weights
+				trial[i] += steps[i]
+				if l := loss(trial); l < lowest {
+					setting.Weights, lowest, improved = trial, l, true
+				} else {
+					steps[i] = -steps[i]
+				}
+			}
+			if steps[i] *= 1.2; !improved {
+				steps[i] /= 2.4
+			}
+		}
+	}
+}

@@ -1,0 +1,78 @@
+package spanmodel
+
+import (
+	"math"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/kernel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/parallel"
+)
+
+var (
+	beta1       = 0.9
+	beta2       = Knob("beta2", 0.98)
+	weightDecay = Knob("decay", 0.02)
+	embedRate   = Knob("embrate", 2)
+	embedDecay  = Knob("embdecay", 0.02)
+	muonRate    = Knob("muon", 0)
+)
+
+// optimiser is Adam. An embedding moves only in the steps that use it.
+type optimiser struct {
+	*network
+	steps        int
+	mean, square *parameters
+	// rowGradient is zero but for the rows that are listed in used.
+	rowGradient, rowMean, rowSquare kernel.Matrix
+	used                            []int
+	isUsed                          []bool
+	whiteners                       []whitener
+}
+
+func newOptimiser(n *network) *optimiser {
+	rows := func() kernel.Matrix { return kernel.NewMatrix(n.embeddings.Rows, n.Embedding) }
+	return &optimiser{
+		network: n, mean: newParameters(n.shape), square: newParameters(n.shape),
+		rowGradient: rows(), rowMean: rows(), rowSquare: rows(), isUsed: make([]bool, n.embeddings.Rows),
+		whiteners: make([]whitener, len(n.weight)),
+	}
+}
+
+// step moves the network against the sum of the learners' gradients, taken in a fixed order.
+func (o *optimiser) step(learners []*learner, rate float64, workers int) {
+	gradient := learners[0].gradient
+	for _, l := range learners[1:] {
+		kernel.AddScaled(gradient.all, l.gradient.all, 1)
+	}
+	for _, l := range learners {
+		l.eachFeature(func(row, embedding int) {
+			if !o.isUsed[embedding] {
+				o.isUsed[embedding], o.used = true, append(o.used, embedding)
+			}
+			kernel.AddScaled(o.rowGradient.Row(embedding), l.dStates.Row(row), 1)
+		})
+	}
+	o.steps++
+	// Every step's gradient is scaled to length one, so that no odd batch can throw the network off.
+	adam := kernel.AdamStep{
+		Clip:  float32(1 / math.Sqrt(float64(kernel.Dot(gradient.all, gradient.all))+1e-12)),
+		Beta1: float32(beta1), Beta2: float32(beta2), Keep: float32(1 - rate*weightDecay),
+		Rate: float32(rate * math.Sqrt(1-math.Pow(beta2, float64(o.steps))) / (1 - math.Pow(beta1, float64(o.steps)))),
+	}
+	parallel.For(workers, len(o.weight), func(_, layer int) {
+		adam.Apply(o.bias[layer].Data, gradient.bias[layer].Data, o.mean.bias[layer].Data, o.square.bias[layer].Data)
+		if muonRate > 0 && (layer != spanLayer) {
+			o.whiteners[layer].apply(o.weight[layer], gradient.weight[layer], o.mean.weight[layer], adam.Clip, float32(rate*muonRate), adam.Keep)
+			return
+		}
+		adam.Apply(o.weight[layer].Data, gradient.weight[layer].Data, o.mean.weight[layer].Data, o.square.weight[layer].Data)
+	})
+	adam.Rate *= float32(embedRate)
+	adam.Keep = float32(1 - rate*embedDecay)
+	for _, row := range o.used {
+		adam.Apply(o.embeddings.Row(row), o.rowGradient.Row(row), o.rowMean.Row(row), o.rowSquare.Row(row))
+		clear(o.rowGradient.Row(row))
+		o.isUsed[row] = false
+	}
+	o.used = o.used[:0]
+	o.pack(workers)
+}
