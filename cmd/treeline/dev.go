@@ -18,6 +18,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/hotswap"
 	"github.com/treeline-nlp/treeline/internal/sample"
 	"github.com/treeline-nlp/treeline/internal/service"
+	"github.com/treeline-nlp/treeline/internal/sidecar"
 	"github.com/treeline-nlp/treeline/internal/worker"
 	"github.com/treeline-nlp/treeline/plugin"
 )
@@ -25,13 +26,14 @@ import (
 type devFlags struct {
 	kafka                            cluster.Settings
 	worker                           workerFlags
+	sidecar                          sidecar.Config
 	dataDir, kafkaListen, httpListen string
 	partitions                       int
 	sample                           bool
 }
 
 func newDevCommand() *cobra.Command {
-	f := devFlags{worker: workerFlags{Config: worker.DefaultConfig()}}
+	f := devFlags{worker: workerFlags{Config: worker.DefaultConfig()}, sidecar: sidecar.DefaultConfig()}
 	// After a crash, the broker waits this long for the dead worker before it lets the new one work.
 	f.worker.SessionTimeout = 4 * time.Second
 	cmd := &cobra.Command{
@@ -54,6 +56,7 @@ The embedded broker is for trying Treeline out, not for production: it has no re
 	flags.BoolVar(&f.sample, "sample", false, "stream a short document at the start, and print its trees")
 	f.kafka.AddTopicFlags(flags)
 	f.worker.add(cmd)
+	f.sidecar.AddFlags(flags)
 	return withEnvironment(cmd)
 }
 
@@ -61,6 +64,7 @@ The embedded broker is for trying Treeline out, not for production: it has no re
 func (f *devFlags) parts(c *cluster.Cluster, host *plugin.Host, server *service.Server) []func(context.Context) error {
 	return []func(context.Context) error{
 		func(ctx context.Context) error { return worker.Run(ctx, f.worker.Config, c, host, server) },
+		func(ctx context.Context) error { return sidecar.Run(ctx, f.sidecar, c, server) },
 	}
 }
 
@@ -114,7 +118,11 @@ func (f *devFlags) settle() (err error) {
 	if f.dataDir == "" {
 		f.dataDir, err = broker.DefaultDataDir()
 	}
-	return cmp.Or(err, f.worker.settle())
+	if f.worker.plugin.Grammar != "" {
+		slog.Warn("with --grammar the worker does not use what the sidecar learns; for that, use `treeline grammar publish`")
+	}
+	f.sidecar.Decoder.Encoding = f.worker.Decoder.Encoding
+	return cmp.Or(err, f.worker.settle(), f.sidecar.Validate())
 }
 
 func showSample(ctx context.Context, c *cluster.Cluster, out io.Writer) {

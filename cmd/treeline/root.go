@@ -13,15 +13,19 @@ var version string
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		// One a line, in the order that help lists them.
-		newPluginCommand(),
 		newParseCommand(),
 		newEvalCommand(),
 		newDevCommand(),
 		newWorkerCommand(),
+		newSidecarCommand(),
 		newSendCommand(),
 		newTailCommand(),
+		newCorrectCommand(),
+		newExportCommand(),
+		newGrammarCommand(),
 		newTopicsCommand(),
 		newDeadLettersCommand(),
+		newPluginCommand(),
 	}
 }
 
