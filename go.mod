@@ -20,6 +20,7 @@ require (
 	golang.org/x/term v0.46.0
 	golang.org/x/text v0.45.0
 	google.golang.org/grpc v1.86.0
+	pgregory.net/rapid v1.3.0
 )
 
 require (
