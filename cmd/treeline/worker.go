@@ -94,6 +94,7 @@ func (f *workerFlags) add(cmd *cobra.Command) {
 	flags.DurationVar(&f.Options.Timeout, "sentence-timeout", f.Options.Timeout,
 		"parse a sentence that takes longer in pieces, as a fallback (0: no limit)")
 	flags.IntVar(&f.Decoder.MaxSize, "max-record-bytes", f.Decoder.MaxSize, "send a record of more than `N` bytes, unpacked, to dead letters")
+	f.Review.AddFlags(flags)
 	f.plugin.AddFlags(flags)
 
 	completeWith(cmd, "first-offset", "earliest", "latest")

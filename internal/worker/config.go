@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/treeline-nlp/treeline/internal/selector"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/token"
-	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -29,9 +29,8 @@ type Config struct {
 	// Cores is how many cores the plugin has. What is in flight grows with it.
 	Cores int
 
-	// Extra, if set, sees each tree, in order and from one goroutine. The records that it returns are written with the
-	// tree, and acknowledged before its offset is committed. It must not change the tree.
-	Extra func(*schemas.Tree) []producer.Record
+	// Review chooses the trees that are copied to the review topic.
+	Review selector.Config
 }
 
 // DefaultConfig returns the settings that the flags start from.
@@ -43,12 +42,13 @@ func DefaultConfig() Config {
 		Options: parserkit.Options{MaxWords: parserkit.DefaultMaxWords, Timeout: 5 * time.Second},
 		Output:  schemas.JSON,
 		Cores:   1,
+		Review:  selector.DefaultConfig(),
 	}
 }
 
 // Validate reports every setting that is wrong.
 func (c Config) Validate() error {
-	problems := []error{c.Decoder.Validate(), c.Mode.Validate(), c.Options.Validate()}
+	problems := []error{c.Decoder.Validate(), c.Mode.Validate(), c.Options.Validate(), c.Review.Validate()}
 	for _, rule := range []struct {
 		broken  bool
 		message string

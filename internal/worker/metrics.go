@@ -12,7 +12,7 @@ import (
 
 type metrics struct {
 	records, tombstones, sentences, tokens, fallbacks prometheus.Counter
-	deadLetters                                       *prometheus.CounterVec
+	deadLetters, selected                             *prometheus.CounterVec
 	inFlight                                          prometheus.Gauge
 	latency, confidence                               prometheus.Histogram
 }
@@ -30,6 +30,9 @@ func newMetrics(registry prometheus.Registerer, group *consumer.Group) *metrics 
 		fallbacks:  counter("treeline_fallbacks_total", "Sentences whose tree was pieced together."),
 		deadLetters: factory.NewCounterVec(prometheus.CounterOpts{
 			Name: "treeline_dead_letters_total", Help: "Input records sent to dead letters.",
+		}, []string{"reason"}),
+		selected: factory.NewCounterVec(prometheus.CounterOpts{
+			Name: "treeline_review_selected_total", Help: "Trees copied to the review topic.",
 		}, []string{"reason"}),
 		inFlight: factory.NewGauge(prometheus.GaugeOpts{Name: "treeline_records_in_flight", Help: "Input records that are taken up and not finished."}),
 		latency: factory.NewHistogram(prometheus.HistogramOpts{

@@ -16,6 +16,7 @@ import (
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/cluster"
 	"github.com/treeline-nlp/treeline/internal/deadletter"
+	"github.com/treeline-nlp/treeline/internal/selector"
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/plugin"
 	"github.com/treeline-nlp/treeline/producer"
@@ -37,6 +38,7 @@ type worker struct {
 	producer *producer.Producer
 	letters  deadletter.Writer
 	metrics  *metrics
+	selector *selector.Selector
 
 	input, output budget
 	read          chan *document
@@ -48,7 +50,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	if err := cfg.Validate(); err != nil {
 		return err
 	}
-	if err := c.Check(ctx, c.Topics.Sentences, c.Topics.Trees, c.Topics.Scores, c.Topics.DeadLetters); err != nil && ctx.Err() == nil {
+	if err := c.Check(ctx, c.Topics.Sentences, c.Topics.Trees, c.Topics.Scores, c.Topics.Review, c.Topics.DeadLetters); err != nil && ctx.Err() == nil {
 		slog.Warn("the worker may have to wait", "cause", err)
 	}
 	source := c.Consumer(c.Topics.Sentences)
@@ -59,7 +61,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	w := &worker{
 		Config: cfg, topics: c.Topics, host: host, producer: c.NewProducer(), metrics: newMetrics(server.Metrics, group),
 		input: newBudget(cfg.Cores * inputBytesPerCore), output: newBudget(outputBytes),
-		read: make(chan *document, cfg.Cores*sentencesPerCore),
+		read: make(chan *document, cfg.Cores*sentencesPerCore), selector: selector.New(cfg.Review),
 	}
 	defer w.producer.Close()
 	w.letters = deadletter.Writer{Producer: w.producer, Topic: c.Topics.DeadLetters}

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/treeline-nlp/treeline/internal/deadletter"
+	"github.com/treeline-nlp/treeline/internal/selector"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -34,13 +35,23 @@ func (w *worker) write(d *document) {
 		w.metrics.observe(t)
 		w.encodeAndSend(d, i, w.topics.Trees, t, headers)
 		w.encodeAndSend(d, i, w.topics.Scores, t.Score(), headers)
-		if w.Extra != nil {
-			for _, record := range w.Extra(t) {
-				w.send(d, record, func(err error) { slog.Warn("a tree's copy was not written", "id", t.GetId(), "cause", err) })
-			}
+		if reason := w.selector.Select(t, time.Now()); reason != "" {
+			w.sendForReview(d, t, reason)
 		}
 	}
 	w.settle(d)
+}
+
+// sendForReview makes no dead letter of a copy that is rejected, since the tree itself is written.
+func (w *worker) sendForReview(d *document, t *schemas.Tree, reason selector.Reason) {
+	rejected := func(err error) { slog.Warn("a tree was not copied for review", "id", t.GetId(), "cause", err) }
+	record, err := selector.Record(w.topics.Review, w.Output, t, reason)
+	if err != nil {
+		rejected(err)
+		return
+	}
+	w.metrics.selected.WithLabelValues(string(reason)).Inc()
+	w.send(d, record, rejected)
 }
 
 // outputHeaders carries the input's headers over, but for those that describe the input's bytes.
