@@ -65,9 +65,12 @@ func (f *correctFlags) run(cmd *cobra.Command, paths []string) error {
 	if len(found) == 0 {
 		return errors.New("the input has no trees; for JSON records, use --input jsonl")
 	}
-	annotator := nameOrUser(f.annotator)
+	// An empty name can be asked for: it is that of bare trees from other producers.
+	if !cmd.Flags().Changed("annotator") {
+		f.annotator = userName()
+	}
 	for _, correction := range found {
-		if correction.Annotator = cmp.Or(correction.GetAnnotator(), annotator); f.withdraw {
+		if correction.Annotator = cmp.Or(correction.GetAnnotator(), f.annotator); f.withdraw {
 			correction.Tree = ""
 		}
 	}

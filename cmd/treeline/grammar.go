@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -54,14 +55,11 @@ func (f *grammarFlags) withRegistry(ctx context.Context, use func(*cluster.Clust
 		return err
 	}
 	defer reg.Close()
-	f.by = nameOrUser(f.by)
+	f.by = cmp.Or(f.by, userName())
 	return use(c, reg)
 }
 
-func nameOrUser(name string) string {
-	if name != "" {
-		return name
-	}
+func userName() string {
 	if current, err := user.Current(); err == nil && current.Username != "" {
 		return current.Username
 	}

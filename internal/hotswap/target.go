@@ -28,7 +28,9 @@ func (f *Follower) look() target {
 	return t
 }
 
-func (t target) equal(other target) bool { return t.activation == other.activation && t.sameFiles(other) }
+func (t target) equal(other target) bool {
+	return t.activation == other.activation && t.sameFiles(other)
+}
 
 func (t target) sameFiles(other target) bool { return slices.EqualFunc(t.files, other.files, sameFile) }
 

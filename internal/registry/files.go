@@ -84,17 +84,19 @@ func (r *Registry) readChunks(ctx context.Context, p *schemas.Publication) ([][]
 	defer cancel()
 	cfg := r.cluster.Consumer(r.cluster.Topics.Grammars)
 	cfg.Offsets = map[int]int64{0: first}
-	chunks, complete := make([][]byte, 0, p.GetChunks()), errors.New("complete")
+	chunks, missing, complete := make([][]byte, p.GetChunks()), p.GetChunks(), errors.New("complete")
 	err := consumer.Replay(ctx, cfg, func(raw consumer.Record) error {
 		record, _ := decode(raw) // The follower has logged what cannot be read.
 		chunk := record.GetChunk()
-		if chunk.GetUpload() != p.GetUpload() || int(chunk.GetIndex()) != len(chunks) {
+		// A write that was retried can land late, and compaction then keeps only that copy: so any order will do.
+		if i := chunk.GetIndex(); chunk.GetUpload() != p.GetUpload() || i < 0 || i >= p.GetChunks() || chunks[i] != nil {
 			return nil
 		}
 		if crc32.Checksum(chunk.GetData(), castagnoli) != chunk.GetChecksum() {
 			return fmt.Errorf("chunk %d, at offset %d, is damaged", chunk.GetIndex(), raw.Offset)
 		}
-		if chunks = append(chunks, chunk.GetData()); len(chunks) == cap(chunks) {
+		chunks[chunk.GetIndex()] = chunk.GetData()
+		if missing--; missing == 0 {
 			return complete
 		}
 		return nil
@@ -103,7 +105,7 @@ func (r *Registry) readChunks(ctx context.Context, p *schemas.Publication) ([][]
 	case errors.Is(err, complete):
 		return chunks, nil
 	case err == nil:
-		return nil, fmt.Errorf("chunk %d is missing: publish it again", len(chunks))
+		return nil, fmt.Errorf("%d of its %d chunks are missing: publish it again", missing, len(chunks))
 	}
 	return nil, err
 }
