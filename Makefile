@@ -6,7 +6,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 CONCURRENT += ./internal/parsing
 CONCURRENT += ./consumer ./producer ./internal/worker
 
-.PHONY: build run test test-race test-purego check lint vet docs dist clean
+.PHONY: build run test test-race test-purego check lint vet breaking schemas docs dist clean
 
 build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
@@ -24,7 +24,7 @@ test-purego:
 	go test -tags purego -vet=off ./parserkit/internal/kernel/...
 
 # Everything that CI checks without running it.
-check: vet lint
+check: vet lint breaking
 
 vet:
 	go vet ./...
@@ -35,6 +35,22 @@ lint: bin/tools/golangci-lint
 # Each tool is pinned in tools/NAME/go.mod. They run for seconds, so they are built unoptimised, which is much quicker.
 bin/tools/%: tools/%/go.mod
 	CGO_ENABLED=0 GOGC=400 go build -C tools/$* -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath $@) tool
+
+bin/tools/buf: tools/buf/go.mod
+	CGO_ENABLED=0 GOGC=400 go build -C tools/buf -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath bin/tools)/ tool
+
+# descriptors.binpb is the baseline that no schema may break, and descriptors.sha256 says what it was compiled from.
+# While those files are unchanged there is nothing to compare, which spares the four CPU minutes that buf takes to build.
+SCHEMA_SUMS = (cd schemas && sha256sum buf.yaml descriptors.binpb $$(find treeline -name '*.proto' | LC_ALL=C sort))
+
+breaking:
+	@if $(SCHEMA_SUMS) | cmp -s - schemas/descriptors.sha256; then echo "the schemas are those of the baseline"; else \
+		$(MAKE) bin/tools/buf && bin/tools/buf lint schemas && bin/tools/buf breaking schemas --against schemas/descriptors.binpb; fi
+
+# Generates the code, and moves the baseline on to schemas that do not break it.
+schemas: bin/tools/buf breaking
+	cd schemas && ../bin/tools/buf generate && ../bin/tools/buf build --exclude-source-info -o descriptors.binpb
+	$(SCHEMA_SUMS) > schemas/descriptors.sha256
 
 docs:
 	go test ./cmd/treeline -run TestCommandsPageIsCurrent -update

@@ -28,6 +28,7 @@ type Control struct {
 	// Types that are valid to be assigned to Kind:
 	//
 	//	*Control_Retrain
+	//	*Control_Claim
 	Kind          isControl_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -79,6 +80,15 @@ func (x *Control) GetRetrain() *Retrain {
 	return nil
 }
 
+func (x *Control) GetClaim() *Claim {
+	if x != nil {
+		if x, ok := x.Kind.(*Control_Claim); ok {
+			return x.Claim
+		}
+	}
+	return nil
+}
+
 type isControl_Kind interface {
 	isControl_Kind()
 }
@@ -87,7 +97,13 @@ type Control_Retrain struct {
 	Retrain *Retrain `protobuf:"bytes,1,opt,name=retrain,proto3,oneof"`
 }
 
+type Control_Claim struct {
+	Claim *Claim `protobuf:"bytes,2,opt,name=claim,proto3,oneof"`
+}
+
 func (*Control_Retrain) isControl_Kind() {}
+
+func (*Control_Claim) isControl_Kind() {}
 
 // Retrain asks the sidecar for a round of training now.
 type Retrain struct {
@@ -143,17 +159,104 @@ func (x *Retrain) GetTime() *timestamppb.Timestamp {
 	return nil
 }
 
+// Claim reserves a sentence of the review queue for an annotator, or says that they skipped it.
+// Its key is the JSON array ["claim", id, sentence_index, annotator]. That key with no value gives it up.
+type Claim struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	SentenceIndex int32                  `protobuf:"varint,2,opt,name=sentence_index,json=sentenceIndex,proto3" json:"sentence_index,omitempty"`
+	Annotator     string                 `protobuf:"bytes,3,opt,name=annotator,proto3" json:"annotator,omitempty"`
+	// When the sentence goes back to the queue, unless it has been corrected.
+	Expires *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=expires,proto3" json:"expires,omitempty"`
+	// True when the annotator does not want the sentence again. Others may have it at once.
+	Skipped       bool `protobuf:"varint,5,opt,name=skipped,proto3" json:"skipped,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Claim) Reset() {
+	*x = Claim{}
+	mi := &file_treeline_v1_control_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Claim) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Claim) ProtoMessage() {}
+
+func (x *Claim) ProtoReflect() protoreflect.Message {
+	mi := &file_treeline_v1_control_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Claim.ProtoReflect.Descriptor instead.
+func (*Claim) Descriptor() ([]byte, []int) {
+	return file_treeline_v1_control_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Claim) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *Claim) GetSentenceIndex() int32 {
+	if x != nil {
+		return x.SentenceIndex
+	}
+	return 0
+}
+
+func (x *Claim) GetAnnotator() string {
+	if x != nil {
+		return x.Annotator
+	}
+	return ""
+}
+
+func (x *Claim) GetExpires() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Expires
+	}
+	return nil
+}
+
+func (x *Claim) GetSkipped() bool {
+	if x != nil {
+		return x.Skipped
+	}
+	return false
+}
+
 var File_treeline_v1_control_proto protoreflect.FileDescriptor
 
 const file_treeline_v1_control_proto_rawDesc = "" +
 	"\n" +
-	"\x19treeline/v1/control.proto\x12\vtreeline.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"C\n" +
+	"\x19treeline/v1/control.proto\x12\vtreeline.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"o\n" +
 	"\aControl\x120\n" +
-	"\aretrain\x18\x01 \x01(\v2\x14.treeline.v1.RetrainH\x00R\aretrainB\x06\n" +
+	"\aretrain\x18\x01 \x01(\v2\x14.treeline.v1.RetrainH\x00R\aretrain\x12*\n" +
+	"\x05claim\x18\x02 \x01(\v2\x12.treeline.v1.ClaimH\x00R\x05claimB\x06\n" +
 	"\x04kind\"I\n" +
 	"\aRetrain\x12\x0e\n" +
 	"\x02by\x18\x01 \x01(\tR\x02by\x12.\n" +
-	"\x04time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\x04timeB*Z(github.com/treeline-nlp/treeline/schemasb\x06proto3"
+	"\x04time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\"\xac\x01\n" +
+	"\x05Claim\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12%\n" +
+	"\x0esentence_index\x18\x02 \x01(\x05R\rsentenceIndex\x12\x1c\n" +
+	"\tannotator\x18\x03 \x01(\tR\tannotator\x124\n" +
+	"\aexpires\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\aexpires\x12\x18\n" +
+	"\askipped\x18\x05 \x01(\bR\askippedB*Z(github.com/treeline-nlp/treeline/schemasb\x06proto3"
 
 var (
 	file_treeline_v1_control_proto_rawDescOnce sync.Once
@@ -167,20 +270,23 @@ func file_treeline_v1_control_proto_rawDescGZIP() []byte {
 	return file_treeline_v1_control_proto_rawDescData
 }
 
-var file_treeline_v1_control_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_treeline_v1_control_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_treeline_v1_control_proto_goTypes = []any{
 	(*Control)(nil),               // 0: treeline.v1.Control
 	(*Retrain)(nil),               // 1: treeline.v1.Retrain
-	(*timestamppb.Timestamp)(nil), // 2: google.protobuf.Timestamp
+	(*Claim)(nil),                 // 2: treeline.v1.Claim
+	(*timestamppb.Timestamp)(nil), // 3: google.protobuf.Timestamp
 }
 var file_treeline_v1_control_proto_depIdxs = []int32{
 	1, // 0: treeline.v1.Control.retrain:type_name -> treeline.v1.Retrain
-	2, // 1: treeline.v1.Retrain.time:type_name -> google.protobuf.Timestamp
-	2, // [2:2] is the sub-list for method output_type
-	2, // [2:2] is the sub-list for method input_type
-	2, // [2:2] is the sub-list for extension type_name
-	2, // [2:2] is the sub-list for extension extendee
-	0, // [0:2] is the sub-list for field type_name
+	2, // 1: treeline.v1.Control.claim:type_name -> treeline.v1.Claim
+	3, // 2: treeline.v1.Retrain.time:type_name -> google.protobuf.Timestamp
+	3, // 3: treeline.v1.Claim.expires:type_name -> google.protobuf.Timestamp
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_treeline_v1_control_proto_init() }
@@ -190,6 +296,7 @@ func file_treeline_v1_control_proto_init() {
 	}
 	file_treeline_v1_control_proto_msgTypes[0].OneofWrappers = []any{
 		(*Control_Retrain)(nil),
+		(*Control_Claim)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -197,7 +304,7 @@ func file_treeline_v1_control_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_treeline_v1_control_proto_rawDesc), len(file_treeline_v1_control_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   3,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

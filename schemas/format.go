@@ -1,9 +1,7 @@
 // Package schemas defines the records on Treeline's topics, and reads and writes them as JSON, protobuf and text.
 //
-// The messages are generated from the .proto files below this folder, which programs in other languages can compile.
+// `make schemas` generates the messages from the .proto files below this folder, which other languages can compile too.
 package schemas
-
-//go:generate go tool -modfile=../tools/buf/go.mod buf generate
 
 import (
 	"fmt"
