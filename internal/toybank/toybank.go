@@ -1,0 +1,63 @@
+// Package toybank makes up small treebanks for tests. A grammar learns one in a moment, and learns it well.
+package toybank
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+
+	"github.com/treeline-nlp/treeline/parserkit/tree"
+)
+
+// Dialect is a vocabulary, and a shape that its sentences take.
+type Dialect struct {
+	nouns, verbs, links string
+	// shape takes a subject, a verb, an object, a link and another noun phrase.
+	shape string
+}
+
+// The dialects share only "the", "a" and the full stop, so one grammar can know them all. Contrary is the exception:
+// it has the words of Everyday and other trees.
+var (
+	Everyday = Dialect{
+		"dog cat bird child farmer garden house river stick ball", "saw chased found watched carried", "with near behind",
+		"(S %s (VP (VBD %s) %s (PP (IN %s) %s)) (. .))",
+	}
+	Medical = Dialect{
+		"gene cell protein enzyme tumour tissue receptor allele embryo kinase", "encoded inhibited induced bound expressed", "of from within",
+		"(S %s (VP (VBD %s) (NP %s (PP (IN %s) %s))) (. .))",
+	}
+	Legal = Dialect{
+		"court tenant lease clause party estate deed claim trust lien", "voids binds grants waives assigns", "and or nor",
+		"(CLAUSE %s (ACT (VBZ %s) (LIST %s (CC %s) %s)) (. .))",
+	}
+	Contrary = Dialect{Everyday.nouns, Everyday.verbs, Everyday.links, "(S (EVENT %s (VBD %s)) (GOAL %s (IN %s)) %s (. .))"}
+)
+
+// Trees returns n trees. The same seed gives the same trees, and two seeds rarely share one.
+func (d Dialect) Trees(seed uint64, n int) []*tree.Tree {
+	random := rand.New(rand.NewPCG(seed, 0))
+	pick := func(words string) string {
+		choices := strings.Fields(words)
+		return choices[random.IntN(len(choices))]
+	}
+	phrase := func() string { return fmt.Sprintf("(NP (DT %s) (NN %s))", pick("the a"), pick(d.nouns)) }
+	trees := make([]*tree.Tree, n)
+	for i := range trees {
+		t, err := tree.Parse(fmt.Sprintf(d.shape, phrase(), pick(d.verbs), phrase(), pick(d.links), phrase()))
+		if err != nil {
+			panic(err)
+		}
+		trees[i] = tree.Clean(t)
+	}
+	return trees
+}
+
+// Text returns trees as a treebank file has them.
+func Text(trees []*tree.Tree) string {
+	var text strings.Builder
+	for _, t := range trees {
+		fmt.Fprintln(&text, t)
+	}
+	return text.String()
+}
