@@ -57,41 +57,33 @@ func MulAddInteger(c Matrix, a *Activations, w *Weights) {
 	const block = 16 * tileRows
 	for first := 0; first < len(a.scales); first += block {
 		last := min(first+block, len(a.scales))
-		for col := 0; col < len(w.scales); col += panelWidth {
-			panel, scales := w.panels[col*w.depth:][:panelWidth*w.depth], w.scales[col:][:panelWidth]
+		for col, width := 0, 0; col < len(w.scales); col += width {
+			width = tileWidth(len(w.scales) - col)
+			panels, scales := w.panels[col*w.depth:][:width*w.depth], w.scales[col:][:width]
 			for row := first; row < last; row += tileRows {
 				rowScales := a.scales[row:min(row+tileRows, last)]
-				integerTile(c.Data[row*c.Stride+col:], a.values[row*w.depth:], panel, rowScales, scales, c.Stride)
+				integerTile(c.Data[row*c.Stride+col:], a.values[row*w.depth:], panels, rowScales, scales, w.depth, c.Stride)
 			}
 		}
 	}
 }
 
-func integerTile(c []float32, a, panel []int16, rowScales, columnScales []float32, cStride int) {
-	rows, depth := len(rowScales), len(panel)/panelWidth
-	_, _, _ = c[(rows-1)*cStride+panelWidth-1], a[rows*depth-1], panel[2*panelWidth-1]
+func integerTile(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int) {
+	rows, width := len(rowScales), len(columnScales)
+	_, _, _ = c[(rows-1)*cStride+width-1], a[rows*depth-1], panels[depth*width-1]
+	if width == wideTile {
+		integerTileAVX512(c, a, panels, rowScales, columnScales, depth, cStride)
+		return
+	}
 	if vectorised {
-		switch rows {
-		case 1:
-			integerTile1AVX2(c, a, panel, rowScales, columnScales, cStride)
-		case 2:
-			integerTile2AVX2(c, a, panel, rowScales, columnScales, cStride)
-		case 3:
-			integerTile3AVX2(c, a, panel, rowScales, columnScales, cStride)
-		case 4:
-			integerTile4AVX2(c, a, panel, rowScales, columnScales, cStride)
-		case 5:
-			integerTile5AVX2(c, a, panel, rowScales, columnScales, cStride)
-		default:
-			integerTile6AVX2(c, a, panel, rowScales, columnScales, cStride)
-		}
+		integerTileAVX2(c, a, panels, rowScales, columnScales, depth, cStride)
 		return
 	}
 	for r, rowScale := range rowScales {
 		for col := 0; col < panelWidth; col += 4 {
 			var s0, s1, s2, s3 int32
 			for k := 0; k < depth; k += 2 {
-				x, y, b := int32(a[r*depth+k]), int32(a[r*depth+k+1]), (*[8]int16)(panel[k*panelWidth+2*col:])
+				x, y, b := int32(a[r*depth+k]), int32(a[r*depth+k+1]), (*[8]int16)(panels[k*panelWidth+2*col:])
 				s0, s1 = s0+x*int32(b[0])+y*int32(b[1]), s1+x*int32(b[2])+y*int32(b[3])
 				s2, s3 = s2+x*int32(b[4])+y*int32(b[5]), s3+x*int32(b[6])+y*int32(b[7])
 			}

@@ -1,10 +1,11 @@
 // Package kernel holds the parser's inner loops. Each has an AVX2/FMA form, chosen at run time,
-// and a pure-Go twin that defines it. The build tag purego leaves the assembly out.
+// and a pure-Go twin that defines it; the matrix products also have an AVX-512 form.
+// The build tag purego leaves the assembly out.
 //
 // The exported functions check bounds, so a wrong length panics and never reaches the assembly.
 package kernel
 
-//go:generate go run -C gen . -out ../avx2_amd64.s -stubs ../avx2_amd64.go -pkg kernel
+//go:generate go run -C gen . -out ../assembly_amd64.s -stubs ../assembly_amd64.go -pkg kernel
 
 // Lanes is the number of float32 values in a vector register.
 const Lanes = 8
@@ -17,7 +18,10 @@ func PadPanel(n int) int { return (n + panelWidth - 1) &^ (panelWidth - 1) }
 
 // Path names the code that runs on this processor.
 func Path() string {
-	if vectorised {
+	switch {
+	case wide:
+		return "avx512"
+	case vectorised:
 		return "avx2"
 	}
 	return "purego"

@@ -3,10 +3,14 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
 const guard = 12345
+
+// columns makes a product take both wide tiles and narrow ones.
+const columns = wideTile + 2*panelWidth
 
 // arena hands out random slices at odd alignments, with a guard value on each side.
 type arena struct {
@@ -63,14 +67,16 @@ var calls = map[string]func(a *arena, n int){
 	"VecMat": func(a *arena, n int) { VecMat(a.slice(Pad(2*n)), a.slice(n), a.slice(n*199), 190, 0.3) },
 	"MulAdd": func(a *arena, n int) {
 		var b Packed
-		b.Pack(a.matrix(n, 32))
-		MulAdd(a.matrix(1+n%14, 32), a.matrix(1+n%14, n), &b)
+		b.Pack(a.matrix(n, columns))
+		MulAdd(a.matrix(1+n%14, columns), a.matrix(1+n%14, n), &b)
 	},
-	"MulAddTransposed": func(a *arena, n int) { MulAddTransposed(a.matrix(n, 32), a.matrix(4*n, n), a.matrix(4*n, 32)) },
+	"MulAddTransposed": func(a *arena, n int) {
+		MulAddTransposed(a.matrix(n, columns), a.matrix(4*n, n), a.matrix(4*n, columns))
+	},
 	"MulAddInteger": func(a *arena, n int) {
 		var x Activations
 		x.Set(a.matrix(2*n, 2*n))
-		MulAddInteger(a.matrix(2*n, 32), &x, NewWeights(a.weights(2*n, 32)))
+		MulAddInteger(a.matrix(2*n, columns), &x, NewWeights(a.weights(2*n, columns)))
 	},
 	"LSTMForward":  func(a *arena, n int) { LSTMForward(a.slice(4*n), a.slice(n), a.slice(n), a.slice(n)) },
 	"LSTMBackward": func(a *arena, n int) { LSTMBackward(a.slice(4*n), a.slice(n), a.slice(n), a.slice(n), a.slice(n)) },
@@ -92,24 +98,38 @@ func near(got, want float32, tolerance float64) bool {
 	return math.Abs(float64(got-want)) <= tolerance*(1+math.Abs(float64(want)))
 }
 
+func run(call func(a *arena, n int), n int, avx2, avx512 bool) [][]float32 {
+	defer func(v, w bool) { vectorised, wide = v, w }(vectorised, wide)
+	vectorised, wide = avx2, avx512
+	a := &arena{Rand: rand.New(rand.NewPCG(1, uint64(n)))}
+	call(a, n)
+	return a.blocks
+}
+
+func TestAVX512GivesTheSameBitsAsAVX2(t *testing.T) {
+	if !wide {
+		t.Skip("this build or processor runs no AVX-512")
+	}
+	for name, call := range calls {
+		for n := 1; n <= 72; n++ {
+			if !slices.EqualFunc(run(call, n, true, true), run(call, n, true, false), slices.Equal) {
+				t.Fatalf("%s differs at size %d", name, n)
+			}
+		}
+	}
+}
+
 func TestAssemblyAgreesWithItsTwin(t *testing.T) {
 	if !vectorised {
 		t.Skip("this build or processor runs no assembly")
 	}
-	defer func() { vectorised = true }()
 	for name, call := range calls {
 		for n := 1; n <= 72; n++ {
-			run := func(assembly bool) [][]float32 {
-				vectorised = assembly
-				a := &arena{Rand: rand.New(rand.NewPCG(1, uint64(n)))}
-				call(a, n)
-				return a.blocks
-			}
 			tolerance := 1e-4
 			if name == "MulAddInteger" {
 				tolerance = 5e-3 // the two norms differ in their last bit, which can move a rounding
 			}
-			got, want := run(true), run(false)
+			got, want := run(call, n, true, false), run(call, n, false, false)
 			for b := range want {
 				for i, w := range want[b] {
 					if g := got[b][i]; !near(g, w, tolerance) || (g == guard) != (w == guard) {
@@ -122,7 +142,7 @@ func TestAssemblyAgreesWithItsTwin(t *testing.T) {
 }
 
 func TestProductsMatchTheirDefinition(t *testing.T) {
-	const rows, depth, cols = 13, 300, 32
+	const rows, depth, cols = 13, 300, columns
 	a := &arena{Rand: rand.New(rand.NewPCG(2, 2))}
 	left, leftT, right, rightT := a.matrix(rows, depth), NewMatrix(depth, rows), NewMatrix(depth, cols), NewMatrix(cols, depth)
 	values, scales := a.weights(depth, cols)

@@ -1,11 +1,15 @@
 package kernel
 
+import "unsafe"
+
 // Products are computed a tile at a time, from a panel of the right-hand matrix that stays in the
 // first-level cache. Each result is summed in one fixed order, so a row's values do not depend on
 // which other rows share its batch.
 const (
 	panelWidth = 2 * Lanes
 	tileRows   = 6
+	// With AVX-512 a tile takes four panels. The order of each sum stays the same, and so does the result.
+	wideTile = 4 * panelWidth
 )
 
 // Packed is a matrix laid out panel by panel for the right-hand side of MulAdd.
@@ -17,16 +21,16 @@ type Packed struct {
 // Pack copies m, whose width must be whole panels.
 func (p *Packed) Pack(m Matrix) {
 	*p = Packed{Resized(p.panels, m.Rows*m.Cols), m.Rows, m.Cols}
-	for col := 0; col < m.Cols; col += panelWidth {
-		packPanel(p.panels[col*m.Rows:], m.ColRange(col, panelWidth))
-	}
+	packPanels(p.panels, m)
 }
 
-func packPanel(panel []float32, m Matrix) {
+func packPanels(panels []float32, m Matrix) {
 	for k := range m.Rows {
-		// Going through a value lets the compiler copy in registers instead of calling memmove.
-		row := [panelWidth]float32(m.Data[k*m.Stride:])
-		*(*[panelWidth]float32)(panel[k*panelWidth:]) = row
+		for col := 0; col < m.Cols; col += panelWidth {
+			// Going through a value lets the compiler copy in registers instead of calling memmove.
+			part := [panelWidth]float32(m.Data[k*m.Stride+col:])
+			*(*[panelWidth]float32)(panels[col*m.Rows+k*panelWidth:]) = part
+		}
 	}
 }
 
@@ -41,58 +45,64 @@ func (p *Packed) PackTransposed(m Matrix) {
 	}
 }
 
+// tileWidth returns how many of the columns that are left the next tile takes.
+func tileWidth(left int) int {
+	if wide && left >= wideTile {
+		return wideTile
+	}
+	return panelWidth
+}
+
 // MulAdd adds a·b to c.
 func MulAdd(c, a Matrix, b *Packed) {
-	for col := 0; col < b.cols; col += panelWidth {
-		panel := b.panels[col*b.depth:][:panelWidth*b.depth]
+	for col, width := 0, 0; col < b.cols; col += width {
+		width = tileWidth(b.cols - col)
+		panels := b.panels[col*b.depth:][:width*b.depth]
 		for row := 0; row < a.Rows; row += tileRows {
-			tile(min(tileRows, a.Rows-row), c.Data[row*c.Stride+col:], a.Data[row*a.Stride:], panel, c.Stride, a.Stride, 1)
+			tile(c.Data[row*c.Stride+col:], a.Data[row*a.Stride:], panels, min(tileRows, a.Rows-row), width, c.Stride, a.Stride, 1)
 		}
 	}
 }
 
 // MulAddTransposed adds the transpose of a, times b, to c. The width of b must be whole panels.
 func MulAddTransposed(c, a, b Matrix) {
-	const block = 256
-	var buffer [block * panelWidth]float32
+	const block = 128
+	var buffer [block*wideTile + panelWidth]float32
 	for first := 0; first < b.Rows; first += block {
 		depth := min(block, b.Rows-first)
-		panel := buffer[:depth*panelWidth]
-		for col := 0; col < b.Cols; col += panelWidth {
-			packPanel(panel, b.RowRange(first, depth).ColRange(col, panelWidth))
+		for col, width := 0, 0; col < b.Cols; col += width {
+			width = tileWidth(b.Cols - col)
+			panels := aligned(buffer[:], width*depth)
+			packPanels(panels, b.RowRange(first, depth).ColRange(col, width))
 			for row := 0; row < a.Cols; row += tileRows {
-				tile(min(tileRows, a.Cols-row), c.Data[row*c.Stride+col:], a.Data[first*a.Stride+row:], panel, c.Stride, 1, a.Stride)
+				tile(c.Data[row*c.Stride+col:], a.Data[first*a.Stride+row:], panels, min(tileRows, a.Cols-row), width, c.Stride, 1, a.Stride)
 			}
 		}
 	}
 }
 
-func tile(rows int, c, a, panel []float32, cStride, aRowStride, aStep int) {
-	depth := len(panel) / panelWidth
-	_, _, _ = c[(rows-1)*cStride+panelWidth-1], a[(rows-1)*aRowStride+(depth-1)*aStep], panel[panelWidth-1]
+// aligned returns n values of the buffer that start on a cache line, so that no load of a panel spans two.
+func aligned(buffer []float32, n int) []float32 {
+	const lineBytes = 4 * panelWidth
+	return buffer[-uintptr(unsafe.Pointer(&buffer[0]))%lineBytes/4:][:n]
+}
+
+func tile(c, a, panels []float32, rows, width, cStride, aRowStride, aStep int) {
+	depth := len(panels) / width
+	_, _, _ = c[(rows-1)*cStride+width-1], a[(rows-1)*aRowStride+(depth-1)*aStep], panels[width-1]
+	if width == wideTile {
+		tileAVX512(c, a, panels, rows, depth, cStride, aRowStride, aStep)
+		return
+	}
 	if vectorised {
-		// A table of functions would make every argument escape to the heap.
-		switch rows {
-		case 1:
-			tile1AVX2(c, a, panel, cStride, aRowStride, aStep)
-		case 2:
-			tile2AVX2(c, a, panel, cStride, aRowStride, aStep)
-		case 3:
-			tile3AVX2(c, a, panel, cStride, aRowStride, aStep)
-		case 4:
-			tile4AVX2(c, a, panel, cStride, aRowStride, aStep)
-		case 5:
-			tile5AVX2(c, a, panel, cStride, aRowStride, aStep)
-		default:
-			tile6AVX2(c, a, panel, cStride, aRowStride, aStep)
-		}
+		tileAVX2(c, a, panels, rows, depth, cStride, aRowStride, aStep)
 		return
 	}
 	for r := range rows {
 		for col := 0; col < panelWidth; col += Lanes {
 			var s0, s1, s2, s3, s4, s5, s6, s7 float32
 			for k := range depth {
-				x, b := a[r*aRowStride+k*aStep], (*[Lanes]float32)(panel[k*panelWidth+col:])
+				x, b := a[r*aRowStride+k*aStep], (*[Lanes]float32)(panels[k*panelWidth+col:])
 				s0, s1, s2, s3 = s0+x*b[0], s1+x*b[1], s2+x*b[2], s3+x*b[3]
 				s4, s5, s6, s7 = s4+x*b[4], s5+x*b[5], s6+x*b[6], s7+x*b[7]
 			}

@@ -1,4 +1,4 @@
-// Command gen writes the AVX2/FMA kernels of package kernel. It is a module of its own so that
+// Command gen writes the assembly kernels of package kernel. It is a module of its own so that
 // the assembler library stays out of the product's dependencies.
 package main
 
@@ -26,7 +26,7 @@ func main() {
 	networkKernels()
 	splitKernels()
 	build.Generate()
-	if err := writeAbsent("../avx2_other.go"); err != nil {
+	if err := writeAbsent("../assembly_other.go"); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}

@@ -1,33 +1,64 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// A tile of six rows by two vectors takes twelve of the sixteen registers; the rest hold operands.
-const tileRows = 6
+const (
+	tileRows   = 6
+	panelBytes = 2 * vectorBytes
+)
+
+// tiling is how a tile fills the registers of an instruction set. Three quarters hold sums; the rest hold operands.
+type tiling struct {
+	name string
+	// across is the number of vectors in a row of the tile, and perPanel how many of them one panel gives.
+	across, perPanel int
+	register         func() reg.VecVirtual
+	// addPairs adds the products of pairs of 16-bit values to sum.
+	addPairs func(a, b, sum reg.VecVirtual)
+}
 
 func tileKernels() {
-	for rows := 1; rows <= tileRows; rows++ {
-		floatTile(rows)
-		integerTile(rows)
+	for _, t := range []tiling{
+		{"AVX2", 2, 2, build.YMM, func(a, b, sum reg.VecVirtual) { build.VPADDD(apply(build.VPMADDWD, a, b), sum, sum) }},
+		{"AVX512", 4, 1, build.ZMM, func(a, b, sum reg.VecVirtual) { build.VPDPWSSD(a, b, sum) }},
+	} {
+		t.floatTile()
+		t.integerTile()
 	}
 }
 
-func tileSums(rows int) [][2]reg.VecVirtual {
-	sums := make([][2]reg.VecVirtual, rows)
-	for r := range sums {
-		sums[r] = [2]reg.VecVirtual{zero(), zero()}
+func (t tiling) column(v int) int { return v * panelBytes / t.perPanel }
+
+// eachHeight emits a body for every number of rows, and runs the one that is asked for.
+func (t tiling) eachHeight(rows reg.Register, body func(sums [][]reg.VecVirtual)) {
+	for height := tileRows; height >= 1; height-- {
+		lower := newLabel()
+		if height > 1 {
+			build.CMPQ(rows, operand.U8(height))
+			build.JL(operand.LabelRef(lower))
+		}
+		sums := make([][]reg.VecVirtual, height)
+		for r := range sums {
+			for range t.across {
+				sum := t.register()
+				build.VXORPS(sum, sum, sum)
+				sums[r] = append(sums[r], sum)
+			}
+		}
+		body(sums)
+		end()
+		if height > 1 {
+			build.Label(lower)
+		}
 	}
-	return sums
 }
 
-// rowAddresses reaches six rows from one moving pointer, with two more registers for odd multiples.
-func rowAddresses(first, stride reg.Register) []operand.Mem {
+// strided reaches six places from one moving pointer, with two more registers for odd multiples.
+func strided(first, stride reg.Register) []operand.Mem {
 	triple, quintuple := build.GP64(), build.GP64()
 	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 2}, triple)
 	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 4}, quintuple)
@@ -37,63 +68,69 @@ func rowAddresses(first, stride reg.Register) []operand.Mem {
 	}
 }
 
-func floatTile(rows int) {
-	begin(fmt.Sprintf("tile%dAVX2", rows), "func(c, a, panel []float32, cStride, aRowStride, aStep int)")
-	a, panel, step := base("a"), base("panel"), inBytes(integer("aStep"))
-	aRows, sums, depth := rowAddresses(a, inBytes(integer("aRowStride"))), tileSums(rows), length("panel")
-	build.SHRQ(operand.U8(4), depth)
+// multiply walks down the panels, which are size bytes each, and along the rows of a.
+func (t tiling) multiply(sums [][]reg.VecVirtual, aStride, aStep, size reg.Register, accumulate func(a, b, sum reg.VecVirtual)) {
+	a, first, depth := base("a"), base("panels"), copyOf(size)
+	aRows, panels := strided(a, aStride), strided(first, size)
+	build.SHRQ(operand.U8(6), depth)
 	repeat(depth, func() {
-		left, right := load(at(panel, 0)), load(at(panel, vectorBytes))
-		for r, sum := range sums {
-			factor := build.YMM()
+		b := make([]reg.VecVirtual, t.across)
+		for v := range b {
+			b[v] = t.register()
+			build.VMOVUPS(panels[v/t.perPanel].Offset(t.column(v%t.perPanel)), b[v])
+		}
+		for r, row := range sums {
+			factor := t.register()
 			build.VBROADCASTSS(aRows[r], factor)
-			build.VFMADD231PS(left, factor, sum[0])
-			build.VFMADD231PS(right, factor, sum[1])
+			for v, sum := range row {
+				accumulate(b[v], factor, sum)
+			}
 		}
-		build.ADDQ(operand.U8(2*vectorBytes), panel)
-		build.ADDQ(step, a)
+		build.ADDQ(operand.U8(panelBytes), first)
+		build.ADDQ(aStep, a)
 	})
-	c, cStride := base("c"), inBytes(integer("cStride"))
-	for _, sum := range sums {
-		for half, v := range sum {
-			build.VMOVUPS(add(v, at(c, half*vectorBytes)), at(c, half*vectorBytes))
+}
+
+func (t tiling) floatTile() {
+	begin("tile"+t.name, "func(c, a, panels []float32, rows, depth, cStride, aRowStride, aStep int)")
+	t.eachHeight(integer("rows"), func(sums [][]reg.VecVirtual) {
+		size := integer("depth")
+		build.SHLQ(operand.U8(6), size)
+		t.multiply(sums, inBytes(integer("aRowStride")), inBytes(integer("aStep")), size,
+			func(a, b, sum reg.VecVirtual) { build.VFMADD231PS(a, b, sum) })
+		c, cStride := base("c"), inBytes(integer("cStride"))
+		for _, row := range sums {
+			for v, sum := range row {
+				build.VADDPS(at(c, t.column(v)), sum, sum)
+				build.VMOVUPS(sum, at(c, t.column(v)))
+			}
+			build.ADDQ(cStride, c)
 		}
-		build.ADDQ(cStride, c)
-	}
-	end()
+	})
 }
 
 // integerTile multiplies pairs of 16-bit values, twice as many to an instruction as floatTile.
-func integerTile(rows int) {
-	begin(fmt.Sprintf("integerTile%dAVX2", rows),
-		"func(c []float32, a, panel []int16, rowScales, columnScales []float32, cStride int)")
-	a, panel, depth := base("a"), base("panel"), length("panel")
-	build.SHRQ(operand.U8(3), depth)
-	aRows, sums := rowAddresses(a, copyOf(depth)), tileSums(rows)
-	build.SHRQ(operand.U8(2), depth)
-	repeat(depth, func() {
-		left, right := load(at(panel, 0)), load(at(panel, vectorBytes))
-		for r, sum := range sums {
-			pair, product := build.YMM(), build.YMM()
-			build.VPBROADCASTD(aRows[r], pair)
-			build.VPMADDWD(left, pair, product)
-			build.VPMADDWD(right, pair, pair)
-			build.VPADDD(product, sum[0], sum[0])
-			build.VPADDD(pair, sum[1], sum[1])
+func (t tiling) integerTile() {
+	begin("integerTile"+t.name, "func(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int)")
+	t.eachHeight(length("rowScales"), func(sums [][]reg.VecVirtual) {
+		aStride, size, pair := integer("depth"), integer("depth"), build.GP64()
+		build.SHLQ(operand.U8(1), aStride)
+		build.SHLQ(operand.U8(5), size)
+		build.MOVQ(operand.U32(4), pair)
+		t.multiply(sums, aStride, pair, size, t.addPairs)
+		c, cStride := base("c"), inBytes(integer("cStride"))
+		rowScales, columnScales := base("rowScales"), base("columnScales")
+		for r, row := range sums {
+			rowScale := t.register()
+			build.VBROADCASTSS(at(rowScales, 4*r), rowScale)
+			for v, sum := range row {
+				scale := t.register()
+				build.VMULPS(at(columnScales, t.column(v)), rowScale, scale)
+				build.VCVTDQ2PS(sum, sum)
+				build.VFMADD213PS(at(c, t.column(v)), scale, sum)
+				build.VMOVUPS(sum, at(c, t.column(v)))
+			}
+			build.ADDQ(cStride, c)
 		}
-		build.ADDQ(operand.U8(2*vectorBytes), panel)
-		build.ADDQ(operand.U8(4), a)
 	})
-	c, cStride := base("c"), inBytes(integer("cStride"))
-	rowScales, columnScales := base("rowScales"), base("columnScales")
-	for r, sum := range sums {
-		scale := build.YMM()
-		build.VBROADCASTSS(at(rowScales, 4*r), scale)
-		for half, v := range sum {
-			build.VCVTDQ2PS(v, v)
-			accumulate(at(c, half*vectorBytes), v, mul(scale, at(columnScales, half*vectorBytes)))
-		}
-		build.ADDQ(cStride, c)
-	}
-	end()
 }

@@ -28,39 +28,15 @@ func matVecAVX2(dst, matrix, x []float32, stride int, scale float32) { panic(abs
 
 func vecMatAVX2(dst, x, matrix []float32, stride int, scale float32) { panic(absent) }
 
-func tile1AVX2(c, a, panel []float32, cStride, aRowStride, aStep int) { panic(absent) }
+func tileAVX2(c, a, panels []float32, rows, depth, cStride, aRowStride, aStep int) { panic(absent) }
 
-func integerTile1AVX2(c []float32, a, panel []int16, rowScales, columnScales []float32, cStride int) {
+func integerTileAVX2(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int) {
 	panic(absent)
 }
 
-func tile2AVX2(c, a, panel []float32, cStride, aRowStride, aStep int) { panic(absent) }
+func tileAVX512(c, a, panels []float32, rows, depth, cStride, aRowStride, aStep int) { panic(absent) }
 
-func integerTile2AVX2(c []float32, a, panel []int16, rowScales, columnScales []float32, cStride int) {
-	panic(absent)
-}
-
-func tile3AVX2(c, a, panel []float32, cStride, aRowStride, aStep int) { panic(absent) }
-
-func integerTile3AVX2(c []float32, a, panel []int16, rowScales, columnScales []float32, cStride int) {
-	panic(absent)
-}
-
-func tile4AVX2(c, a, panel []float32, cStride, aRowStride, aStep int) { panic(absent) }
-
-func integerTile4AVX2(c []float32, a, panel []int16, rowScales, columnScales []float32, cStride int) {
-	panic(absent)
-}
-
-func tile5AVX2(c, a, panel []float32, cStride, aRowStride, aStep int) { panic(absent) }
-
-func integerTile5AVX2(c []float32, a, panel []int16, rowScales, columnScales []float32, cStride int) {
-	panic(absent)
-}
-
-func tile6AVX2(c, a, panel []float32, cStride, aRowStride, aStep int) { panic(absent) }
-
-func integerTile6AVX2(c []float32, a, panel []int16, rowScales, columnScales []float32, cStride int) {
+func integerTileAVX512(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int) {
 	panic(absent)
 }
 
