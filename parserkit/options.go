@@ -3,6 +3,8 @@ package parserkit
 import (
 	"fmt"
 	"time"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 )
 
 // Effort is a point on a grammar's curve of accuracy against speed. The empty value is EffortDefault.
@@ -15,16 +17,28 @@ const (
 	EffortBest    Effort = "best"
 )
 
-// Decoder is a way to choose one tree from the parse forest. The empty value is MaxRuleProduct.
+// Decoder is a way to choose one tree from the parse forest. The empty value is MaxBracket,
+// or MaxRuleProduct when Options ask for a k-best list, so that the tree heads the list.
 type Decoder string
 
-// The decoders that Petrov and Klein (2007) compare.
+// MaxBracket takes the tree whose brackets are, in sum, likeliest to be right.
+// The others are the decoders that Petrov and Klein (2007) compare.
 const (
+	MaxBracket     Decoder = "max-bracket"
 	MaxRuleProduct Decoder = "max-rule-product"
 	MaxRuleSum     Decoder = "max-rule-sum"
 	Variational    Decoder = "variational"
 	Viterbi        Decoder = "viterbi"
 	MinRisk        Decoder = "min-risk"
+)
+
+var (
+	efforts = map[Effort]engine.Effort{"": engine.Default, EffortFast: engine.Fast, EffortDefault: engine.Default, EffortBest: engine.Best}
+
+	decoders = map[Decoder]engine.Decoder{
+		"": engine.MaxBracket, MaxBracket: engine.MaxBracket, MaxRuleProduct: engine.MaxRuleProduct,
+		MaxRuleSum: engine.MaxRuleSum, Variational: engine.Variational, Viterbi: engine.Viterbi, MinRisk: engine.MinRisk,
+	}
 )
 
 // DefaultMaxWords is the longest sentence that is parsed whole, unless Options say otherwise.
@@ -50,15 +64,11 @@ type Options struct {
 
 // Validate returns an error that names the first setting that is out of range.
 func (o Options) Validate() error {
-	switch o.Effort {
-	case "", EffortFast, EffortDefault, EffortBest:
-	default:
+	if _, ok := efforts[o.Effort]; !ok {
 		return fmt.Errorf("unknown effort %q: use fast, default or best", o.Effort)
 	}
-	switch o.Decoder {
-	case "", MaxRuleProduct, MaxRuleSum, Variational, Viterbi, MinRisk:
-	default:
-		return fmt.Errorf("unknown decoder %q: use max-rule-product, max-rule-sum, variational, viterbi or min-risk", o.Decoder)
+	if _, ok := decoders[o.Decoder]; !ok {
+		return fmt.Errorf("unknown decoder %q: use max-bracket, max-rule-product, max-rule-sum, variational, viterbi or min-risk", o.Decoder)
 	}
 	switch {
 	case o.KBest < 0 || o.KBest > maxKBest:

@@ -15,6 +15,9 @@ func commands() []*cobra.Command {
 		// One a line, in the order that help lists them.
 		newParseCommand(),
 		newEvalCommand(),
+		newTrainCommand(),
+		newAdaptCommand(),
+		newInspectCommand(),
 		newDevCommand(),
 		newWorkerCommand(),
 		newSidecarCommand(),

@@ -9,7 +9,7 @@ import (
 
 // analyse lists the likely analyses of a span, and always the likeliest if the span is on the backbone.
 func (p *Proposer) analyse(start, end int32, marginal float32, chains []float32) {
-	scheme := p.forest.Scheme
+	scheme := p.scheme
 	p.analyses = p.analyses[:0]
 	p.restrict(start, end, chains)
 	least, likeliest := p.threshold/max(marginal, 1e-20), xbar.None
@@ -42,10 +42,10 @@ func (p *Proposer) analyse(start, end int32, marginal float32, chains []float32)
 	}
 }
 
-// restrict zeroes the chains that the span cannot have. If no chain meets the pins, they are left
-// for the caller to impose on the finished tree.
-func (p *Proposer) restrict(start, end int32, chains []float32) {
-	scheme := p.forest.Scheme
+// restrict zeroes the chains that the span cannot have, and returns the share of those that meet the pins.
+// If none does, the pins are left for the caller to impose on the finished tree.
+func (p *Proposer) restrict(start, end int32, chains []float32) (allowed float32) {
+	scheme := p.scheme
 	if end-start > 1 {
 		chains[xbar.EmptyChain] = 0
 	}
@@ -58,9 +58,8 @@ func (p *Proposer) restrict(start, end int32, chains []float32) {
 		}
 	}
 	if !p.pins.touches(start, end) {
-		return
+		return 1
 	}
-	var allowed float32
 	for chain, share := range chains {
 		if p.pins.allows(start, end, scheme.Phrases(int32(chain))) {
 			allowed += share
@@ -71,11 +70,12 @@ func (p *Proposer) restrict(start, end int32, chains []float32) {
 			chains[chain] = 0
 		}
 	}
+	return allowed
 }
 
 // readTags fetches a word's tags, and returns the index of the likeliest.
 func (p *Proposer) readTags(word int) int {
-	tags := p.forest.Scheme.Tags
+	tags := p.scheme.Tags
 	p.tags = kernel.Zeroed(p.tags, len(tags))
 	if pinned := p.pins.tag(word); pinned != xbar.None {
 		p.tags[slices.Index(tags, pinned)] = 1

@@ -18,6 +18,7 @@ const (
 // Proposer builds forests from the span model. Every forest has the model's own likeliest tree,
 // the backbone, whether or not the grammar has its rules. So no threshold can leave it empty.
 type Proposer struct {
+	scheme     *xbar.Scheme
 	forest     *Forest
 	reader     *spanmodel.Reader
 	sentence   int
@@ -56,20 +57,31 @@ type split struct {
 }
 
 // Score finds the marginals of a sentence that the reader has read.
-func (p *Proposer) Score(reader *spanmodel.Reader, sentence, words int, pins *Pins) {
+func (p *Proposer) Score(scheme *xbar.Scheme, reader *spanmodel.Reader, sentence, words int, pins *Pins) {
+	p.scheme = scheme
 	p.reader, p.sentence, p.words, p.pins = reader, sentence, int32(words), pins
 	reader.ScoreSpans(sentence, &p.bracketing)
-	for width := 2; width < words && len(pins.Spans) > 0; width++ {
-		scores := p.bracketing.Scores(width)
-		for start := range scores {
-			if pins.crosses(int32(start), int32(start+width)) {
-				scores[start] = spanmodel.Closed
-			}
-		}
+	if len(pins.Spans) > 0 {
+		p.applyPins()
 	}
 	p.bracketing.Solve()
 	p.middles = kernel.Zeroed(p.middles, (words+1)*words)
 	p.markBackbone(0, p.words)
+}
+
+// applyPins closes the spans that cross a pin, and weighs a pinned one by the chains that are left to it.
+func (p *Proposer) applyPins() {
+	for width := int32(2); width < p.words; width++ {
+		scores := p.bracketing.Scores(int(width))
+		for start := range int32(len(scores)) {
+			if end := start + width; p.pins.crosses(start, end) {
+				scores[start] = spanmodel.Closed
+			} else if p.pins.touches(start, end) {
+				p.spans = append(p.spans[:0], xbar.Span{Start: start, End: end})
+				scores[start] += Log(p.restrict(start, end, p.reader.Chains(p.sentence, p.spans).Row(0)))
+			}
+		}
+	}
 }
 
 func (p *Proposer) middle(start, end int32) *int32 { return &p.middles[(end-start)*p.words+start] }
@@ -86,17 +98,17 @@ func (p *Proposer) markBackbone(start, end int32) {
 }
 
 // Propose fills the forest with the edges of the scored sentence whose belief reaches the threshold.
-func (p *Proposer) Propose(f *Forest, scheme *xbar.Scheme, threshold float32) {
+func (p *Proposer) Propose(f *Forest, threshold float32) {
 	p.forest = f
-	for p.threshold = threshold; !p.build(scheme); {
+	for p.threshold = threshold; !p.build(); {
 		p.threshold *= 4
 	}
 	f.trim()
 }
 
 // build reports false if the forest would be too large.
-func (p *Proposer) build(scheme *xbar.Scheme) bool {
-	f := p.forest
+func (p *Proposer) build() bool {
+	f, scheme := p.forest, p.scheme
 	f.Reset(scheme)
 	p.spans, p.shares, p.onBackbone = p.spans[:0], p.shares[:0], p.onBackbone[:0]
 	for width := int32(1); width <= p.words; width++ {
@@ -137,7 +149,7 @@ func (p *Proposer) addSpan(start, end int32, chains []float32) {
 	}
 	p.eachGroup(func(a *analysis) xbar.Symbol { return a.bottom }, func(symbol xbar.Symbol, share float32, backbone bool) {
 		if end-start == 1 {
-			belief := p.tags[slices.Index(p.forest.Scheme.Tags, symbol)]
+			belief := p.tags[slices.Index(p.scheme.Tags, symbol)]
 			p.forest.Edges = append(p.forest.Edges,
 				Edge{Kind: Word, Left: xbar.None, Right: xbar.None, Rule: xbar.None, Choice: Log(belief), Belief: belief})
 		} else {
@@ -188,7 +200,7 @@ func (p *Proposer) eachGroup(place func(*analysis) xbar.Symbol, visit func(symbo
 
 func (p *Proposer) addChainEdge(a analysis, marginal float32) {
 	edge := Edge{Kind: Same, Left: a.bottomNode, Right: xbar.None, Rule: xbar.None, Chain: a.chain, Choice: a.choice, Belief: marginal * a.share}
-	if scheme := p.forest.Scheme; a.top != a.bottom || len(scheme.Chains[a.chain]) > 1 {
+	if scheme := p.scheme; a.top != a.bottom || len(scheme.Chains[a.chain]) > 1 {
 		edge.Kind, edge.Rule = Unary, scheme.RuleIndex(xbar.Rule{Parent: a.top, Left: a.bottom, Right: xbar.None, Chain: a.chain})
 	}
 	p.forest.Edges = append(p.forest.Edges, edge)

@@ -3,11 +3,14 @@
 package engine
 
 import (
+	"cmp"
+	"slices"
 	"sync"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
 	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
 	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/wordform"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
@@ -21,6 +24,8 @@ const (
 	Best
 	Efforts
 )
+
+func (e Effort) String() string { return [Efforts]string{"fast", "default", "best"}[e] }
 
 // Setting is one way to run a model, fitted on held-out trees.
 type Setting struct {
@@ -118,3 +123,28 @@ func (m *Model) Stages(grammars int) int {
 
 // Grammar returns the probabilities of one of the stored grammars.
 func (m *Model) Grammar(index int) *latent.Grammar { return m.grammars[index]() }
+
+// Prepare builds what a setting needs, unless that is done.
+func (m *Model) Prepare(setting *Setting) {
+	for index := range setting.Grammars {
+		m.Grammar(index)
+	}
+	if len(m.Spans) == 0 {
+		m.ladder()
+	}
+}
+
+// MaxWords returns the longest sentence whose chart fits in a few hundred megabytes.
+func (m *Model) MaxWords() int {
+	if len(m.Spans) == 0 {
+		return 500
+	}
+	return 3000
+}
+
+// LikeliestTag returns the tag of a word out of context.
+func (m *Model) LikeliestTag(word string) string {
+	tags := make([]float32, len(m.Scheme.Symbols))
+	m.lexicon().TagDistribution(tags, m.lexicon().Lookup(wordform.Normalise(word)))
+	return m.Scheme.Name(slices.MaxFunc(m.Scheme.Tags, func(a, b xbar.Symbol) int { return cmp.Compare(tags[a], tags[b]) }))
+}

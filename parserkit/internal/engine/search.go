@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"slices"
 	"time"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
@@ -65,7 +66,7 @@ func (p *Parser) Open(sentence int, pins *chart.Pins) bool {
 		p.ballot.Unknown = append(p.ballot.Unknown, p.model.Scheme.Lookup(form) == xbar.None)
 	}
 	if p.reader != nil {
-		p.proposer.Score(p.reader, sentence, len(forms), pins)
+		p.proposer.Score(p.model.Scheme, p.reader, sentence, len(forms), pins)
 		return true
 	}
 	p.weighTags()
@@ -129,7 +130,7 @@ func (p *Parser) Search(setting *Setting, deadline time.Time) bool {
 // propose loosens the threshold for as long as it leaves no tree.
 func (p *Parser) propose(threshold float32) bool {
 	if p.reader != nil {
-		p.proposer.Propose(&p.ballot.Forest, p.model.Scheme, threshold)
+		p.proposer.Propose(&p.ballot.Forest, threshold)
 		return true
 	}
 	const loosest = 1e-9
@@ -208,6 +209,21 @@ func (p *Parser) Tree(decoder Decoder) []int32 {
 		return p.Brackets.AppendTree(nil, chart.Viterbi(&p.Forest, p.model.Grammar(0), p.evidence))
 	}
 	return p.Choose(decoder, &p.setting.Weights)
+}
+
+// WidenFor returns the k likeliest trees of the last search. While there are fewer, it searches
+// again with less pruning. It returns nil if the deadline passes.
+func (p *Parser) WidenFor(k int, setting *Setting, deadline time.Time) []Ranked {
+	const step, loosest = 30, 1e-8
+	trees, wider := p.KBest(k), *setting
+	for wider.Thresholds = slices.Clone(setting.Thresholds); len(trees) < k && slices.Max(wider.Thresholds) > loosest; {
+		kernel.ScaleFloor(wider.Thresholds, 1.0/step, loosest)
+		if !p.Search(&wider, deadline) {
+			return nil
+		}
+		trees = p.KBest(k)
+	}
+	return trees
 }
 
 // LogLikelihood returns the logarithm of the probability that the first grammar gives the words,

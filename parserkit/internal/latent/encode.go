@@ -117,3 +117,14 @@ func refines(parents []uint8, size int) bool {
 	}
 	return len(parents) == 0
 }
+
+// SymbolCounts returns how often each symbol occurred in training.
+func (s Stored) SymbolCounts() []float64 {
+	counts := make([]float64, len(s.Sizes))
+	for symbol, totals := range s.Inflate().Counts.Totals() {
+		for _, count := range totals {
+			counts[symbol] += count
+		}
+	}
+	return counts
+}

@@ -28,9 +28,30 @@ func adaptEpochsFor(words int) int {
 	return min(max(int(spanmodel.Knob("aep", 1200)/math.Sqrt(float64(words))), 5), 15)
 }
 
-// Adapt learns from a base model and new, cleaned trees. The guessed trees are learned from too,
-// but never held out.
-func Adapt(ctx context.Context, base *engine.Model, trees, guessed []*tree.Tree, opts Options) (Outcome, error) {
+// Adapt learns from a base model, new, cleaned trees, and its own parses of the unlabelled sentences.
+func Adapt(ctx context.Context, base *engine.Model, trees []*tree.Tree, unlabelled [][]string, opts Options) (Outcome, error) {
+	if len(unlabelled) == 0 {
+		return adapt(ctx, base, trees, nil, opts)
+	}
+	// What the new trees teach makes the parses better.
+	teacher := Outcome{Model: base}
+	if len(trees) > 0 {
+		var err error
+		if teacher, err = adapt(ctx, base, trees, nil, opts); err != nil {
+			return Outcome{}, err
+		}
+	}
+	guessed := confidentParses(teacher.Model, unlabelled, opts.Workers)
+	if len(guessed) == 0 {
+		return Outcome{}, fmt.Errorf("none of the unlabelled sentences has from 1 to %d words", longestGuess)
+	}
+	outcome, err := adapt(ctx, base, trees, guessed, opts)
+	outcome.SelfTrained = len(guessed)
+	return outcome, err
+}
+
+// adapt learns from the guessed trees too, but never holds them out.
+func adapt(ctx context.Context, base *engine.Model, trees, guessed []*tree.Tree, opts Options) (Outcome, error) {
 	dev, aside := opts.Dev, []*tree.Tree(nil)
 	if len(dev) == 0 {
 		trees, aside = setAside(trees)

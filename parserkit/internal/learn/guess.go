@@ -33,8 +33,8 @@ func guessTrees(m *engine.Model, effort engine.Effort, sentences [][]string, wor
 	return slices.DeleteFunc(guesses, func(g guess) bool { return g.tree == nil })
 }
 
-// ConfidentParses returns the model's trees for the two thirds of the sentences that it is surest of.
-func ConfidentParses(m *engine.Model, sentences [][]string, workers int) []*tree.Tree {
+// confidentParses returns the model's trees for the two thirds of the sentences that it is surest of.
+func confidentParses(m *engine.Model, sentences [][]string, workers int) []*tree.Tree {
 	guesses := guessTrees(m, engine.Best, sentences, workers)
 	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(b.confidence, a.confidence) })
 	trees := make([]*tree.Tree, (2*len(guesses)+2)/3)

@@ -82,5 +82,10 @@ func (m *meter) advance(work float64) {
 	m.report(Progress{Stage: m.stage, Done: min(m.done/m.total, 1), Remaining: remaining, DevF1: m.devF1})
 }
 
+func (m *meter) end(devF1 float64) {
+	m.devF1, m.done = devF1, m.total
+	m.advance(0)
+}
+
 // skip takes work that turned out needless off the total.
 func (m *meter) skip(work float64) { m.total -= work }

@@ -35,6 +35,10 @@ type Outcome struct {
 	Model   *engine.Model
 	HeldOut int
 	F1      [engine.Efforts]float64
+	// SelfTrained counts the model's own parses that it learned from.
+	SelfTrained int
+	// CutShort is the context's error, if that ended training early.
+	CutShort error
 }
 
 var (
@@ -104,8 +108,9 @@ func (s *session) finish(ctx context.Context, m *engine.Model) Outcome {
 			s.heldOut.fit(ctx, m, effort)
 			outcome.HeldOut, outcome.F1[effort] = len(s.heldOut.trees), s.score(m, effort)
 		}
-		s.meter.advance(s.fitWork() / float64(engine.Efforts))
+		s.meter.advance(s.fitWork() / float64(engine.Efforts+1))
 	}
+	s.meter.end(outcome.F1[engine.Default])
 	return outcome
 }
 
@@ -144,6 +149,7 @@ func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options)
 	}
 	outcome := s.finish(ctx, engine.NewModel(s.scheme, spans, grammars))
 	outcome.Model, err = absorb(ctx, outcome.Model, aside, s.trees, opts)
+	outcome.CutShort = ctx.Err()
 	return outcome, err
 }
 

@@ -13,7 +13,7 @@ var (
 	weightDecay = Knob("decay", 0.02)
 	embedRate   = Knob("embrate", 2)
 	embedDecay  = Knob("embdecay", 0.02)
-	muonRate    = Knob("muon", 0)
+	muonRate    = Knob("muon", 2.5)
 )
 
 // optimiser is Adam. An embedding moves only in the steps that use it.

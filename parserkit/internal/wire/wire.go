@@ -13,6 +13,15 @@ type Writer struct{ Bytes []byte }
 // Int writes a number that is not negative.
 func (w *Writer) Int(n int) { w.Bytes = binary.AppendUvarint(w.Bytes, uint64(n)) }
 
+// Bool writes one or zero.
+func (w *Writer) Bool(b bool) {
+	if b {
+		w.Int(1)
+	} else {
+		w.Int(0)
+	}
+}
+
 // Float writes a number at full precision.
 func (w *Writer) Float(x float32) {
 	w.Bytes = binary.LittleEndian.AppendUint32(w.Bytes, math.Float32bits(x))
@@ -69,6 +78,9 @@ func (r *Reader) Below(limit int) int {
 	r.rest = r.rest[size:]
 	return int(n)
 }
+
+// Bool reads one or zero.
+func (r *Reader) Bool() bool { return r.Below(2) == 1 }
 
 // Count reads the length of a list. It cannot exceed the bytes that are left, so a damaged
 // count never causes a huge allocation.
