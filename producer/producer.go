@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"sync"
 
@@ -68,7 +69,10 @@ func New(cfg Config) *Producer {
 // Done is called exactly once, and must not block. It gets nil when the record is acknowledged, or an error when
 // the record is rejected ([ErrRejected]), ctx has ended, or the Producer is closed. Any other failure is retried.
 func (p *Producer) Send(ctx context.Context, record Record, done func(error)) {
-	if w := p.writer(record.Topic); w == nil || !w.accept(&pending{Record: record, ctx: ctx, done: done}) {
+	waiting := &pending{Record: record, ctx: ctx, done: done}
+	if size := waiting.size(); size > maxRecordBytes {
+		done(fmt.Errorf("%w of %d bytes for %s: the most that is sent is %d", ErrRejected, size, record.Topic, maxRecordBytes))
+	} else if w := p.writer(record.Topic); w == nil || !w.accept(waiting) {
 		done(errClosed)
 	}
 }

@@ -23,7 +23,9 @@ import (
 
 func TestKeysGoWhereTheJavaClientPutsThem(t *testing.T) {
 	b := brokertest.StartEmpty(t, kfake.NumBrokers(3), kfake.SeedTopics(7, "t"))
-	records := []producer.Record{{Topic: "t", Key: []byte{}}, {Topic: "t", Partition: 9}, {Topic: "t", Key: []byte("pinned"), Partition: 9, Pinned: true}}
+	records := []producer.Record{
+		{Topic: "t", Key: []byte{}}, {Topic: "t", Partition: 9}, {Topic: "t", Key: []byte("pinned"), Partition: 9, Pinned: true},
+	}
 	for i := range 50 {
 		records = append(records, producer.Record{Topic: "t", Key: []byte("key-" + strconv.Itoa(i))})
 	}
@@ -79,7 +81,7 @@ func TestOnlyTheRecordThatIsTooLargeIsRejected(t *testing.T) {
 	b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "t"), kfake.BrokerConfigs(map[string]string{"message.max.bytes": "2000"}))
 	p := b.NewProducer()
 	defer p.Close()
-	sizes := []int{900, 901, 902, 5000, 903, 904}
+	sizes := []int{900, 901, 902, 5000, 903, 101 << 20, 904}
 	results := make([]error, len(sizes))
 	var settled sync.WaitGroup
 	for i, size := range sizes {
@@ -91,7 +93,7 @@ func TestOnlyTheRecordThatIsTooLargeIsRejected(t *testing.T) {
 	}
 	settled.Wait()
 	for i, err := range results {
-		if errors.Is(err, producer.ErrRejected) != (sizes[i] == 5000) {
+		if errors.Is(err, producer.ErrRejected) != (sizes[i] > 2000) {
 			t.Errorf("a record of %d bytes got %v", sizes[i], err)
 		}
 	}

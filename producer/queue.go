@@ -12,6 +12,8 @@ import (
 const (
 	// maxBatchBytes is well under a broker's default limit of a megabyte. A larger record travels alone.
 	maxBatchBytes = 512 << 10
+	// maxRecordBytes keeps a request under the 100 MiB past which a broker hangs up, and so never says "too large".
+	maxRecordBytes = 64 << 20
 	// framingBytes is more than the lengths, offset and time that go with a record or a header.
 	framingBytes = 24
 )
