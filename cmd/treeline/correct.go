@@ -1,9 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"log/slog"
 
 	"github.com/spf13/cobra"
@@ -11,15 +8,11 @@ import (
 	"github.com/treeline-nlp/treeline/internal/cluster"
 	"github.com/treeline-nlp/treeline/internal/corrections"
 	"github.com/treeline-nlp/treeline/internal/input"
-	"github.com/treeline-nlp/treeline/internal/treebank"
-	"github.com/treeline-nlp/treeline/schemas"
 )
 
 type correctFlags struct {
-	kafka               cluster.Settings
-	reading             treebank.Options
-	form, id, annotator string
-	withdraw            bool
+	kafka  cluster.Settings
+	reader corrections.FileReader
 }
 
 func newCorrectCommand() *cobra.Command {
@@ -31,16 +24,16 @@ func newCorrectCommand() *cobra.Command {
 and sends none if one is malformed. A tree with no id is known by its words, so sending it again replaces it.`,
 		Example: `  treeline correct --annotator ada fixed.mrg
   treeline correct --annotator ada --withdraw mistaken.mrg
-  treeline correct --input jsonl edited-records.jsonl`,
+  treeline correct edited-records.jsonl`,
 		RunE: f.run,
 	}
 	flags := cmd.Flags()
 	f.kafka.AddFlags(flags)
-	flags.StringVar(&f.form, "input", "trees", "`form` of the input: trees, or jsonl with id, sentence_index, tree and annotator")
-	flags.StringVar(&f.annotator, "annotator", "", "`name` of who made the trees (default: your user name)")
-	flags.StringVar(&f.id, "id", "", "take the trees for the sentences of the document with this `id`, in order")
-	flags.BoolVar(&f.withdraw, "withdraw", false, "withdraw the annotator's corrections of these sentences")
-	addEncodingFlag(cmd, &f.reading.Encoding)
+	flags.StringVar(&f.reader.Form, "input", "", "`form` of the input: trees, or jsonl of corrections (default: whichever it is)")
+	flags.StringVar(&f.reader.Annotator, "annotator", "", "`name` of who made the trees (default: your user name)")
+	flags.StringVar(&f.reader.ID, "id", "", "take the trees for the sentences of the document with this `id`, in order")
+	flags.BoolVar(&f.reader.Withdraw, "withdraw", false, "withdraw the annotator's corrections of these sentences")
+	addEncodingFlag(cmd, &f.reader.Encoding)
 	completeWith(cmd, "input", "trees", "jsonl")
 	return withEnvironment(cmd)
 }
@@ -57,22 +50,13 @@ func (f *correctFlags) run(cmd *cobra.Command, paths []string) error {
 	if len(paths) == 0 {
 		paths = []string{input.Stdin}
 	}
-	f.reading.Stdin, f.reading.Log = cmd.InOrStdin(), slog.Default()
-	found, err := f.read(paths)
-	if err != nil {
-		return err
-	}
-	if len(found) == 0 {
-		return errors.New("the input has no trees; for JSON records, use --input jsonl")
-	}
 	// An empty name can be asked for: it is that of bare trees from other producers.
 	if !cmd.Flags().Changed("annotator") {
-		f.annotator = userName()
+		f.reader.Annotator = userName()
 	}
-	for _, correction := range found {
-		if correction.Annotator = cmp.Or(correction.GetAnnotator(), f.annotator); f.withdraw {
-			correction.Tree = ""
-		}
+	found, err := f.reader.Read(paths, cmd.InOrStdin())
+	if err != nil {
+		return err
 	}
 	warnOfLoss(ctx, c, c.Topics.Corrections)
 	if err := corrections.Send(ctx, c, found); err != nil {
@@ -80,16 +64,4 @@ func (f *correctFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	slog.Info("sent", "records", len(found), "topic", c.Topics.Corrections)
 	return nil
-}
-
-func (f *correctFlags) read(paths []string) ([]*schemas.Correction, error) {
-	switch {
-	case f.form == "trees":
-		return corrections.FromTreebanks(paths, f.reading, f.id)
-	case f.form != "jsonl":
-		return nil, fmt.Errorf("unknown input %q: use trees or jsonl", f.form)
-	case f.id != "":
-		return nil, errors.New("--id is for trees: JSON records bring their own")
-	}
-	return corrections.FromJSON(paths, f.reading)
 }

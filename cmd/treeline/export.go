@@ -24,7 +24,7 @@ func newExportCommand() *cobra.Command {
 		Use:   "export",
 		Short: "Write the corrected treebank",
 		Long: `Export writes a tree a line for each corrected sentence: the brackets that most of its annotators agree on.
-With --format json it writes each annotator's own correction, which 'treeline correct --input jsonl' reads back.`,
+With --format json it writes each annotator's own correction, which 'treeline correct' reads back.`,
 		Example: `  treeline export > corrected.mrg
   treeline export --format json > backup.jsonl`,
 		Args: cobra.NoArgs,

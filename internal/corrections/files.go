@@ -1,39 +1,85 @@
 package corrections
 
 import (
-	"bufio"
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
+	"slices"
 
 	"github.com/treeline-nlp/treeline/internal/input"
 	"github.com/treeline-nlp/treeline/internal/treebank"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-// FromTreebanks returns a correction for each tree of the files and folders. With an id, the trees are the sentences
-// of that document, in order. Without one, each is known by its words.
-func FromTreebanks(paths []string, opts treebank.Options, id string) ([]*schemas.Correction, error) {
+// FileReader makes corrections from the files that a user names.
+type FileReader struct {
+	// Form is "trees", "jsonl", or empty for whichever the first file is.
+	Form     string
+	Encoding input.Encoding
+	// ID, if set, is the document whose sentences the trees are, in order. Otherwise each is known by its words.
+	ID string
+	// Annotator is for the corrections that name none.
+	Annotator string
+	// Withdraw drops the trees, so that the corrections withdraw those that were sent before.
+	Withdraw bool
+}
+
+// Read returns all the corrections in the files and folders, or the first fault.
+func (r FileReader) Read(paths []string, stdin io.Reader) ([]*schemas.Correction, error) {
+	if !slices.Contains([]string{"", "trees", "jsonl"}, r.Form) {
+		return nil, fmt.Errorf("unknown input %q: use trees or jsonl", r.Form)
+	}
+	files, err := input.Files(paths)
+	var piped []byte
+	if err == nil && slices.Contains(paths, input.Stdin) {
+		piped, err = io.ReadAll(stdin)
+	}
+	isJSON := r.Form == "jsonl"
+	if err == nil && r.Form == "" {
+		err = files[0].Read(bytes.NewReader(piped), r.Encoding, func(text io.Reader) error {
+			isJSON, _ = input.SniffJSONLines(files[0].Path, text)
+			return nil
+		})
+	}
+	var found []*schemas.Correction
+	switch {
+	case err != nil:
+	case !isJSON:
+		found, err = r.fromTreebanks(paths, bytes.NewReader(piped))
+	case r.ID != "":
+		err = errors.New("--id is for trees: JSON records bring their own")
+	default:
+		found, err = r.fromJSON(files, bytes.NewReader(piped))
+	}
+	if err == nil && len(found) == 0 {
+		err = errors.New("the input has no trees")
+	}
+	return found, err
+}
+
+func (r FileReader) fromTreebanks(paths []string, stdin io.Reader) ([]*schemas.Correction, error) {
 	var (
 		found []*schemas.Correction
 		fault error
 		index int32 = -1
 	)
-	err := treebank.Each(paths, opts, func(e treebank.Entry) {
+	err := treebank.Each(paths, treebank.Options{Encoding: r.Encoding, Stdin: stdin}, func(e treebank.Entry) {
 		if index++; fault != nil {
 			return
 		}
-		c := &schemas.Correction{Id: id, SentenceIndex: index}
+		c := &schemas.Correction{Id: r.ID, SentenceIndex: index}
 		err := errNoWords
 		if e.Tree != nil {
 			c.Tree = e.Tree.String()
-			err = tidy(c)
+			err = r.complete(c)
 		}
 		switch {
 		case errors.Is(err, errNoWords):
-			opts.Log.Warn("skipped a tree with no words", "place", e.Place())
+			slog.Warn("skipped a tree with no words", "place", e.Place())
 		case err != nil:
 			fault = fmt.Errorf("%s: %w", e.Place(), err)
 		default:
@@ -43,82 +89,57 @@ func FromTreebanks(paths []string, opts treebank.Options, id string) ([]*schemas
 	return found, cmp.Or(err, fault)
 }
 
-// FromJSON returns the corrections in files and folders of JSON objects, such as edited records of the trees topic.
-func FromJSON(paths []string, opts treebank.Options) ([]*schemas.Correction, error) {
-	files, err := input.Files(paths)
-	if err != nil {
-		return nil, err
+// fromJSON takes one object after another, however they are indented, such as edited records of the trees topic.
+func (r FileReader) fromJSON(files []input.File, stdin io.Reader) (found []*schemas.Correction, err error) {
+	readAll := func(text io.Reader) error {
+		stream := json.NewDecoder(text)
+		for number := 1; ; number++ {
+			c, err := r.nextRecord(stream)
+			if errors.Is(err, io.EOF) {
+				return nil
+			}
+			if err != nil {
+				return fmt.Errorf("record %d: %w", number, err)
+			}
+			found = append(found, c)
+		}
 	}
-	var found []*schemas.Correction
 	for _, file := range files {
-		if err := file.Read(opts.Stdin, opts.Encoding, func(text io.Reader) error {
-			more, err := readJSON(text)
-			found = append(found, more...)
-			return err
-		}); err != nil {
+		if err := file.Read(stdin, r.Encoding, readAll); err != nil {
 			return nil, err
 		}
 	}
 	return found, nil
 }
 
-func readJSON(text io.Reader) ([]*schemas.Correction, error) {
-	var found []*schemas.Correction
-	for stream := json.NewDecoder(text); ; {
-		var (
-			object json.RawMessage
-			c      *schemas.Correction
-		)
-		err := stream.Decode(&object)
-		if errors.Is(err, io.EOF) {
-			return found, nil
-		}
-		if err == nil {
-			c, err = schemas.Decoder{Format: schemas.JSON}.Correction(object, "")
-		}
-		if err == nil {
-			err = tidy(c)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("record %d: %w", len(found)+1, err)
-		}
-		found = append(found, c)
+func (r FileReader) nextRecord(stream *json.Decoder) (*schemas.Correction, error) {
+	var object json.RawMessage
+	if err := stream.Decode(&object); err != nil {
+		return nil, err
 	}
+	c, err := schemas.Decoder{Format: schemas.JSON}.Correction(object, "")
+	// A withdrawal needs no tree if it has an id.
+	if named := new(schemas.Correction); err != nil && r.Withdraw && schemas.Unmarshal(object, "", named) == nil && named.GetId() != "" {
+		named.Annotator, named.Tree = cmp.Or(named.GetAnnotator(), r.Annotator), ""
+		return named, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return c, r.complete(c)
 }
 
-// tidy cleans a correction's tree, and gives it an id if it has none.
-func tidy(c *schemas.Correction) error {
+// complete cleans a correction's tree, and fills in what it leaves out.
+func (r FileReader) complete(c *schemas.Correction) error {
 	t, err := ParseTree(c.GetTree())
 	if err != nil {
 		return err
 	}
-	if c.Tree = t.String(); c.GetId() == "" {
+	if c.GetId() == "" {
 		c.Id, c.SentenceIndex = WordsID(t), 0
 	}
+	if c.Annotator, c.Tree = cmp.Or(c.GetAnnotator(), r.Annotator), t.String(); r.Withdraw {
+		c.Tree = ""
+	}
 	return nil
-}
-
-// WriteTreebank writes a tree a line.
-func WriteTreebank(w io.Writer, sentences []Sentence) error {
-	buffered := bufio.NewWriter(w)
-	for _, s := range sentences {
-		fmt.Fprintln(buffered, s.Tree)
-	}
-	return buffered.Flush()
-}
-
-// WriteVotes writes each annotator's correction as the topic has it, a JSON object a line.
-func WriteVotes(w io.Writer, sentences []Sentence) error {
-	buffered := bufio.NewWriter(w)
-	for _, s := range sentences {
-		for _, vote := range s.Votes {
-			line, err := schemas.Marshal(schemas.JSON,
-				&schemas.Correction{Id: s.ID, SentenceIndex: s.Index, Tree: vote.Tree.String(), Annotator: vote.Annotator})
-			if err != nil {
-				return err
-			}
-			fmt.Fprintf(buffered, "%s\n", line)
-		}
-	}
-	return buffered.Flush()
 }

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/treeline-nlp/treeline/internal/broker/brokertest"
+)
+
+const (
+	dogs = "(ROOT (S (NP (NNS Dogs)) (VP (VBP bark))))"
+	cats = "(ROOT (S (NP (NNS Cats)) (VP (VBP purr))))"
+)
+
+func TestCorrectAndExport(t *testing.T) {
+	o := operator{t, brokertest.Start(t).Brokers[0]}
+	o.run(dogs+cats, "correct", "--annotator", "a")
+	o.run(`{"id": "doc", "sentence_index": 1, "annotator": "b", "confidence": 0.4, "tree": "(NP (NN Rain))"}`, "correct")
+	o.run(dogs, "correct", "--annotator", "a", "--withdraw")
+	o.run(cats, "correct", "--annotator", "b", "--withdraw")
+	o.run(dogs+cats, "correct", "--id", "mistake")
+	o.run(`{"id": "mistake"} {"id": "mistake", "sentence_index": 1}`, "correct", "--input", "jsonl", "--withdraw")
+	if _, err := o.try(dogs+"\n(S (NP broken)", "correct"); err == nil || !strings.Contains(err.Error(), "line 2") {
+		t.Errorf("a malformed file gave %v", err)
+	}
+	if got, want := o.run("", "export"), cats+"\n(ROOT (NP (NN Rain)))"; got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+
+	backup := o.run("", "export", "--format", "json")
+	restored := operator{t, brokertest.Start(t).Brokers[0]}
+	restored.run(backup, "correct", "--input", "jsonl")
+	if got := restored.run("", "export", "--format", "json"); got != backup || !strings.Contains(got, `"id":"doc","sentence_index":1`) {
+		t.Errorf("got\n%s\nwant\n%s", got, backup)
+	}
+}
+
+func TestNLTKReadsTheExport(t *testing.T) {
+	const script = `
+import os, sys
+from nltk import Tree, data
+from nltk.corpus.reader import BracketParseCorpusReader
+folder, name = os.path.split(sys.argv[1])
+data.path.append(folder)
+trees = list(BracketParseCorpusReader(folder, [name]).parsed_sents())
+assert trees == [Tree.fromstring(line) for line in open(sys.argv[1], encoding="utf-8")]
+sys.stdout.buffer.write("|".join(" ".join(t.leaves()) for t in trees).encode())
+`
+	if exec.Command("/usr/bin/python3", "-c", "import importlib.util as u; assert u.find_spec('nltk')").Run() != nil && os.Getenv("CI") == "" {
+		t.Skip("it needs python3-nltk")
+	}
+	o := operator{t, brokertest.Start(t).Brokers[0]}
+	o.run(dogs+"\n( (S (NP-SBJ-1 (-LRB- -LRB-) (NN 猫) (SYM \\ ) (CD 10\u00a0mg)) (VP (-NONE- *T*) (VB go))))", "correct")
+	out, err := exec.Command("/usr/bin/python3", "-c", script, tempFile(t, o.run("", "export"))).CombinedOutput()
+	if want := `Dogs bark|-LRB- 猫 \ 10_mg go`; err != nil || string(out) != want {
+		t.Errorf("got %s, %v; want %s", out, err, want)
+	}
+}
