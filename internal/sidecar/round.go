@@ -100,7 +100,7 @@ func (r *round) contest(ctx context.Context, sentences []corrections.Sentence) (
 			return nil, err
 		}
 	}
-	candidate, err := parserkit.Adapt(ctx, base, inSchemeOf(base, learn), parserkit.AdaptOptions{Workers: r.cores()})
+	candidate, err := parserkit.Adapt(ctx, base, learn, parserkit.AdaptOptions{Workers: r.cores()})
 	if err != nil {
 		return nil, fmt.Errorf("training failed: %w", err)
 	}

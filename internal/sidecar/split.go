@@ -3,11 +3,9 @@ package sidecar
 import (
 	"crypto/sha256"
 	"encoding/binary"
-	"slices"
 	"strings"
 
 	"github.com/treeline-nlp/treeline/internal/corrections"
-	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
@@ -30,14 +28,4 @@ func split(sentences []corrections.Sentence) (learn, test []*tree.Tree) {
 		}
 	}
 	return learn, test
-}
-
-// inSchemeOf keeps the trees' function tags only if the grammar has such tags.
-func inSchemeOf(g *parserkit.Grammar, trees []*tree.Tree) []*tree.Tree {
-	cleaner := tree.Cleaner{FunctionTags: slices.ContainsFunc(g.Labels(), func(label string) bool { return tree.Category(label) != label })}
-	cleaned := make([]*tree.Tree, len(trees))
-	for i, t := range trees {
-		cleaned[i] = cleaner.Clean(t)
-	}
-	return cleaned
 }

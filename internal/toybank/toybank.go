@@ -25,7 +25,7 @@ var (
 	}
 	Medical = Dialect{
 		"gene cell protein enzyme tumour tissue receptor allele embryo kinase", "encoded inhibited induced bound expressed", "of from within",
-		"(S %s (VP (VBD %s) (NP %s (PP (IN %s) %s))) (. .))",
+		"(S %s (VP (VBD %s) (NP %s (SOURCE (OF %s) %s))) (. .))",
 	}
 	Legal = Dialect{
 		"court tenant lease clause party estate deed claim trust lien", "voids binds grants waives assigns", "and or nor",

@@ -1,0 +1,33 @@
+package main
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/treeline-nlp/treeline/internal/broker/brokertest"
+)
+
+func TestGrammarCommands(t *testing.T) {
+	o := operator{t, brokertest.Start(t).Brokers[0]}
+	first := o.run("", "grammar", "publish", "--opaque", "--by", "operator", tempFile(t, "first"))
+	second := o.run("", "grammar", "publish", "--opaque", "--no-activate", "--base", first, tempFile(t, "second"))
+	if list := o.list(); list.Active != first || list.Versions[0].By != "operator" || list.Versions[1].Base != first {
+		t.Errorf("got %+v", list)
+	}
+	o.run("", "grammar", "activate", second[:4])
+	if table := o.run("", "grammar", "list"); !strings.Contains(table, second+"  active") {
+		t.Errorf("got\n%s", table)
+	}
+	for want, args := range map[string][]string{
+		"use --opaque":       {"publish", tempFile(t, "no grammar")},
+		"is empty":           {"publish", "--opaque", tempFile(t, "")},
+		"has been published": {"activate", "0000"},
+	} {
+		if _, err := o.try("", append([]string{"grammar"}, args...)...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v: got %v, want %q", args, err, want)
+		}
+	}
+	if back := o.run("", "grammar", "rollback"); back != first || o.list().Active != first {
+		t.Errorf("rolled back to %s", back)
+	}
+}
