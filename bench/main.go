@@ -15,6 +15,7 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		newPeerCommand(),
 		newTokeniserCommand(),
+		newScrambledCommand(),
 	}
 }
 
