@@ -5,6 +5,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 # The packages that share memory between goroutines.
 CONCURRENT += ./internal/parsing
 CONCURRENT += ./consumer ./producer ./internal/worker
+CONCURRENT += ./plugin ./internal/registry ./internal/hotswap ./internal/sidecar
 
 .PHONY: build run test test-race test-purego check lint vet breaking schemas docs dist clean
 
@@ -28,9 +29,11 @@ check: vet lint breaking
 
 vet:
 	go vet ./...
+	go vet -C examples/go-plugin .
 
 lint: bin/tools/golangci-lint
 	GOGC=400 bin/tools/golangci-lint run
+	cd examples/go-plugin && ../../bin/tools/golangci-lint run
 
 # Each tool is pinned in tools/NAME/go.mod. They run for seconds, so they are built unoptimised, which is much quicker.
 bin/tools/%: tools/%/go.mod

@@ -1,0 +1,34 @@
+package plugin_test
+
+import (
+	"log/slog"
+	"slices"
+	"testing"
+
+	"github.com/treeline-nlp/treeline/parserkit/english"
+	"github.com/treeline-nlp/treeline/plugin"
+)
+
+func TestBuiltInPluginConforms(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the parser is slow under the race detector")
+	}
+	findings := plugin.Check(t.Context(), self("as-builtin"), english.Bytes(), plugin.Config{})
+	for _, f := range findings {
+		if f.Err != nil {
+			t.Errorf("%s: %v", f.Name, f.Err)
+		}
+	}
+}
+
+func TestCheckFindsFaults(t *testing.T) {
+	var failed []string
+	for _, f := range plugin.Check(t.Context(), self("as-fake"), []byte("A"), plugin.Config{Log: slog.New(slog.DiscardHandler)}) {
+		if f.Failed() {
+			failed = append(failed, f.Name)
+		}
+	}
+	if want := []string{"keeps given tags, or refuses the sentence", "meets constraints, or refuses the sentence"}; !slices.Equal(failed, want) {
+		t.Errorf("failed %q, want %q", failed, want)
+	}
+}
