@@ -6,8 +6,9 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 CONCURRENT += ./internal/parsing
 CONCURRENT += ./consumer ./producer ./internal/worker
 CONCURRENT += ./plugin ./internal/registry ./internal/hotswap ./internal/sidecar
+CONCURRENT += ./internal/review ./internal/review/queue
 
-.PHONY: build run test test-race test-purego check lint vet breaking schemas docs dist clean
+.PHONY: build run test test-race test-purego check lint vet tsc breaking schemas docs dist clean
 
 build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
@@ -25,7 +26,7 @@ test-purego:
 	go test -tags purego -vet=off ./parserkit/internal/kernel/...
 
 # Everything that CI checks without running it.
-check: vet lint breaking
+check: vet lint breaking tsc
 
 vet:
 	go vet ./...
@@ -34,6 +35,14 @@ vet:
 lint: bin/tools/golangci-lint
 	GOGC=400 bin/tools/golangci-lint run
 	cd examples/go-plugin && ../../bin/tools/golangci-lint run
+
+WEB = internal/review/web
+
+tsc: $(WEB)/node_modules/.package-lock.json
+	$(WEB)/node_modules/.bin/tsc --project $(WEB)
+
+$(WEB)/node_modules/.package-lock.json: $(WEB)/package-lock.json
+	cd $(WEB) && npm ci --no-audit --no-fund --ignore-scripts
 
 # Each tool is pinned in tools/NAME/go.mod. They run for seconds, so they are built unoptimised, which is much quicker.
 bin/tools/%: tools/%/go.mod

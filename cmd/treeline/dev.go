@@ -16,6 +16,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/broker"
 	"github.com/treeline-nlp/treeline/internal/cluster"
 	"github.com/treeline-nlp/treeline/internal/hotswap"
+	"github.com/treeline-nlp/treeline/internal/review"
 	"github.com/treeline-nlp/treeline/internal/sample"
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/sidecar"
@@ -27,13 +28,14 @@ type devFlags struct {
 	kafka                            cluster.Settings
 	worker                           workerFlags
 	sidecar                          sidecar.Config
+	review                           review.Config
 	dataDir, kafkaListen, httpListen string
 	partitions                       int
 	sample                           bool
 }
 
 func newDevCommand() *cobra.Command {
-	f := devFlags{worker: workerFlags{Config: worker.DefaultConfig()}, sidecar: sidecar.DefaultConfig()}
+	f := devFlags{worker: workerFlags{Config: worker.DefaultConfig()}, sidecar: sidecar.DefaultConfig(), review: review.DefaultConfig()}
 	// After a crash, the broker waits this long for the dead worker before it lets the new one work.
 	f.worker.SessionTimeout = 4 * time.Second
 	cmd := &cobra.Command{
@@ -57,6 +59,7 @@ The embedded broker is for trying Treeline out, not for production: it has no re
 	f.kafka.AddTopicFlags(flags)
 	f.worker.add(cmd)
 	f.sidecar.AddFlags(flags)
+	f.review.AddFlags(flags)
 	return withEnvironment(cmd)
 }
 
@@ -65,6 +68,7 @@ func (f *devFlags) parts(c *cluster.Cluster, host *plugin.Host, server *service.
 	return []func(context.Context) error{
 		func(ctx context.Context) error { return worker.Run(ctx, f.worker.Config, c, host, server) },
 		func(ctx context.Context) error { return sidecar.Run(ctx, f.sidecar, c, server) },
+		func(ctx context.Context) error { return review.Run(ctx, f.review, c, host, server) },
 	}
 }
 
@@ -83,6 +87,7 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer server.Close()
+	page := f.review.Secure(server.Address())
 	f.kafka.Brokers = []string{embedded.Address()}
 	c, err := f.kafka.Open(slog.Default())
 	if err != nil {
@@ -106,7 +111,7 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 		if f.sample {
 			showSample(ctx, c, cmd.OutOrStdout())
 		}
-		f.greet(cmd.ErrOrStderr(), c, server)
+		f.greet(cmd.ErrOrStderr(), c, server, page)
 	}
 	return parts.Wait()
 }
@@ -122,7 +127,7 @@ func (f *devFlags) settle() (err error) {
 		slog.Warn("with --grammar the worker does not use what the sidecar learns; for that, use `treeline grammar publish`")
 	}
 	f.sidecar.Decoder.Encoding = f.worker.Decoder.Encoding
-	return cmp.Or(err, f.worker.settle(), f.sidecar.Validate())
+	return cmp.Or(err, f.worker.settle(), f.sidecar.Validate(), f.review.Settle())
 }
 
 func showSample(ctx context.Context, c *cluster.Cluster, out io.Writer) {
@@ -132,7 +137,7 @@ func showSample(ctx context.Context, c *cluster.Cluster, out io.Writer) {
 	}
 }
 
-func (f *devFlags) greet(w io.Writer, c *cluster.Cluster, server *service.Server) {
+func (f *devFlags) greet(w io.Writer, c *cluster.Cluster, server *service.Server, page string) {
 	reach := ""
 	if c.Brokers[0] != cluster.DefaultAddress {
 		reach = " --brokers " + c.Brokers[0]
@@ -143,10 +148,11 @@ func (f *devFlags) greet(w io.Writer, c *cluster.Cluster, server *service.Server
 	fmt.Fprintf(w, `
 Treeline is running. Ctrl-C stops it.
 
+  Review page   %[6]s
   Send text     echo "Dogs bark." | %[1]s send%[2]s
   or with kcat  echo "Dogs bark." | kcat -P -b %[3]s -t %[4]s
   Read trees    %[1]s tail --pretty%[2]s
   Metrics       http://%[5]s/metrics
 
-`, os.Args[0], reach, c.Brokers[0], c.Topics.Sentences, server.Address())
+`, os.Args[0], reach, c.Brokers[0], c.Topics.Sentences, server.Address(), page)
 }

@@ -21,6 +21,7 @@ func commands() []*cobra.Command {
 		newDevCommand(),
 		newWorkerCommand(),
 		newSidecarCommand(),
+		newReviewCommand(),
 		newSendCommand(),
 		newTailCommand(),
 		newCorrectCommand(),

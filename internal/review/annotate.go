@@ -1,0 +1,196 @@
+package review
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/treeline-nlp/treeline/internal/corrections"
+	"github.com/treeline-nlp/treeline/internal/review/draft"
+	"github.com/treeline-nlp/treeline/internal/review/queue"
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+const (
+	correctionsPerPage = 50
+	longestID          = 4096
+)
+
+type status struct {
+	Annotator   string   `json:"annotator"`
+	Vouched     bool     `json:"vouched"`
+	Waiting     int      `json:"waiting"`
+	Corrected   int      `json:"corrected"`
+	Grammar     string   `json:"grammar"`
+	NeedsTokens bool     `json:"needs_tokens"`
+	Labels      []string `json:"labels"`
+	Tags        []string `json:"tags"`
+}
+
+func (s *server) status(_ context.Context, r request) (status, error) {
+	info := s.host.Info()
+	answer := status{
+		Annotator: r.name, Vouched: r.vouched, Grammar: info.Version, NeedsTokens: info.NeedsTokens,
+		Labels: append([]string{}, info.Labels...), Tags: append([]string{}, info.Tags...),
+	}
+	answer.Waiting, answer.Corrected = s.queue.Counts(r.name)
+	return answer, nil
+}
+
+// sentenceID is corrections.SentenceID with its names in JSON.
+type sentenceID struct {
+	ID    string `json:"id"`
+	Index int32  `json:"sentence_index"`
+}
+
+func (id sentenceID) validate() error {
+	if id.ID == "" || len(id.ID) > longestID || id.Index < 0 {
+		return refusal(http.StatusBadRequest, "a sentence needs an id of 1 to %d bytes, and a sentence_index of 0 or more", longestID)
+	}
+	return nil
+}
+
+// task is a sentence to work on.
+type task struct {
+	sentenceID
+	Random bool        `json:"random"`
+	Draft  draft.Draft `json:"draft"`
+}
+
+// next answers null when the queue has nothing for the annotator.
+func (s *server) next(ctx context.Context, r request) (*task, error) {
+	if !s.caughtUp.Load() {
+		return nil, errCatchingUp
+	}
+	sentence, err := s.queue.Next(ctx, r.name, queue.Scorer{Grammar: s.host.Info().Version, Usefulness: s.usefulness})
+	if sentence == nil {
+		return nil, err
+	}
+	d, err := s.parser(ctx)(parserkit.Sentence{Words: sentence.Words})
+	if isRefusal(err) {
+		d, err = flat(sentence.Words), nil
+	}
+	return &task{sentenceID(sentence.SentenceID), sentence.Random, d}, err
+}
+
+// flat is where a person starts on a sentence that the parser refuses.
+func flat(words []string) draft.Draft {
+	t := &tree.Tree{Label: tree.Root}
+	for _, word := range words {
+		t.Children = append(t.Children, &tree.Tree{Label: "X", Word: word})
+	}
+	d := draft.FromTree(t)
+	d.Confidence, d.Fallback = 0, true
+	return d
+}
+
+func (s *server) skip(ctx context.Context, r request) (done, error) {
+	id, err := decode[sentenceID](r)
+	if err := cmp.Or(err, id.validate()); err != nil {
+		return done{}, err
+	}
+	return done{}, s.queue.Skip(ctx, r.name, corrections.SentenceID(id))
+}
+
+type correction struct {
+	sentenceID
+	Tree string `json:"tree"`
+}
+
+// save answers with the correction as it is stored.
+func (s *server) save(ctx context.Context, r request) (correction, error) {
+	c, err := decode[correction](r)
+	if err != nil {
+		return c, err
+	}
+	t, err := corrections.ParseTree(c.Tree)
+	if err != nil {
+		return c, invalid(err)
+	}
+	if c.Tree = t.String(); c.ID == "" {
+		c.sentenceID = sentenceID{ID: corrections.WordsID(t)}
+	}
+	if err := c.validate(); err != nil {
+		return c, err
+	}
+	return c, s.queue.Save(ctx, &schemas.Correction{Id: c.ID, SentenceIndex: c.Index, Annotator: r.name, Tree: c.Tree})
+}
+
+func (s *server) withdraw(ctx context.Context, r request) (done, error) {
+	entry, err := s.find(r)
+	if err != nil {
+		return done{}, err
+	}
+	return done{}, s.queue.Save(ctx, &schemas.Correction{Id: entry.Sentence.ID, SentenceIndex: entry.Sentence.Index, Annotator: r.name})
+}
+
+func (s *server) openCorrection(_ context.Context, r request) (task, error) {
+	entry, err := s.find(r)
+	if err != nil {
+		return task{}, err
+	}
+	return task{sentenceID: sentenceID(entry.Sentence), Draft: draft.FromTree(entry.Tree)}, nil
+}
+
+// find returns the caller's correction of the sentence that the query names.
+func (s *server) find(r request) (corrections.Entry, error) {
+	if !s.caughtUp.Load() {
+		return corrections.Entry{}, errCatchingUp
+	}
+	index, err := r.number("sentence_index")
+	if err != nil {
+		return corrections.Entry{}, err
+	}
+	id := corrections.SentenceID{ID: r.URL.Query().Get("id"), Index: index}
+	for _, entry := range s.queue.Saved(r.name) {
+		if entry.Sentence == id {
+			return entry, nil
+		}
+	}
+	return corrections.Entry{}, refusal(http.StatusNotFound, "%s has no correction of sentence %d of %q", r.name, id.Index, id.ID)
+}
+
+// number reads a parameter of the query, which is 0 if it is absent.
+func (r request) number(name string) (int32, error) {
+	text := cmp.Or(r.URL.Query().Get(name), "0")
+	n, err := strconv.ParseUint(text, 10, 31)
+	if err != nil {
+		return 0, refusal(http.StatusBadRequest, "%s is %q: it must be a whole number", name, text)
+	}
+	return int32(n), nil
+}
+
+type savedCorrection struct {
+	correction
+	Text string    `json:"text"`
+	Time time.Time `json:"time"`
+}
+
+type correctionList struct {
+	Corrections []savedCorrection `json:"corrections"`
+	Total       int               `json:"total"`
+}
+
+func (s *server) listCorrections(_ context.Context, r request) (correctionList, error) {
+	offset, err := r.number("offset")
+	if err != nil {
+		return correctionList{}, err
+	}
+	entries := s.queue.Saved(r.name)
+	list := correctionList{Corrections: []savedCorrection{}, Total: len(entries)}
+	entries = entries[min(int(offset), len(entries)):]
+	for _, e := range entries[:min(correctionsPerPage, len(entries))] {
+		d := draft.FromTree(e.Tree)
+		words := make([]string, len(d.Tokens))
+		for i, token := range d.Tokens {
+			words[i] = token.Text
+		}
+		list.Corrections = append(list.Corrections, savedCorrection{correction{sentenceID(e.Sentence), d.Tree}, strings.Join(words, " "), e.Time})
+	}
+	return list, nil
+}

@@ -1,0 +1,62 @@
+package draft
+
+import (
+	"slices"
+
+	"github.com/treeline-nlp/treeline/parserkit/tree"
+)
+
+// Chain returns the place in Constituents of the phrases over exactly the span, outermost first, and their number.
+func (d Draft) Chain(s Span) (first, count int) {
+	first, _ = slices.BinarySearchFunc(d.Constituents, s, Bracket.Compare)
+	for first+count < len(d.Constituents) && d.Constituents[first+count].Span == s {
+		count++
+	}
+	return first, count
+}
+
+// Index returns the place of a phrase in Constituents, or -1.
+func (d Draft) Index(p Phrase) int {
+	first, count := d.Chain(p.Span)
+	for i := first; i < first+count; i++ {
+		if d.Constituents[i].Label == p.Label {
+			return i
+		}
+	}
+	return -1
+}
+
+// lacking returns the phrases of d that other does not have.
+func (d Draft) lacking(other Draft) []Phrase {
+	var phrases []Phrase
+	for _, b := range d.Constituents {
+		if other.Index(b.Phrase) < 0 {
+			phrases = append(phrases, b.Phrase)
+		}
+	}
+	return phrases
+}
+
+// alike reports whether two phrases differ at most in their function tags.
+func alike(a, b Phrase) bool {
+	return a.Span == b.Span && tree.Category(a.Label) == tree.Category(b.Label)
+}
+
+// insert adds a phrase under depth others of the same span. What crosses it goes, and so does what is alike.
+func (d *Draft) insert(p Phrase, depth int) {
+	d.drop(func(b Bracket) bool { return b.Crosses(p.Span) || alike(b.Phrase, p) })
+	first, count := d.Chain(p.Span)
+	d.Constituents = slices.Insert(d.Constituents, first+min(depth, count), Bracket{p, 1})
+}
+
+func (d *Draft) drop(unwanted func(Bracket) bool) {
+	d.Constituents = slices.DeleteFunc(d.Constituents, unwanted)
+}
+
+// tidy restores the order after spans have changed. It drops phrases with no words, and an X whose only child is an X,
+// as the sidecar would.
+func (d *Draft) tidy() {
+	d.drop(func(b Bracket) bool { return b.Start >= b.End })
+	slices.SortStableFunc(d.Constituents, byOpening)
+	d.Constituents = slices.CompactFunc(d.Constituents, func(a, b Bracket) bool { return alike(a.Phrase, b.Phrase) })
+}

@@ -1,0 +1,194 @@
+// Package draft is a tree that a person is correcting. It applies their edits, turns each into pins, and lets the parser
+// mend the rest under those pins. The review page and the benchmark of it both edit through this package alone.
+package draft
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
+)
+
+// mostBrackets bounds each list of a draft, since checking them takes quadratic time.
+const mostBrackets = 4 * parserkit.DefaultMaxWords
+
+// Draft has the field names of a tree record, so that one of those is a draft with no pins.
+type Draft struct {
+	Tokens []Token `json:"tokens"`
+	// Constituents has parents first.
+	Constituents []Bracket `json:"constituents"`
+	Alternatives []Bracket `json:"alternatives"`
+	// Constraints are the pins on phrases. The tree meets them all.
+	Constraints []Pin `json:"constraints"`
+	// Tree is the tokens and constituents in bracketed form. It is written, and never read.
+	Tree       string  `json:"tree"`
+	Confidence float64 `json:"confidence"`
+	Fallback   bool    `json:"fallback"`
+	Grammar    string  `json:"grammar"`
+	// Changes is what the parser did after the last edit, beyond the edit itself.
+	Changes Changes `json:"changes"`
+}
+
+// Token is a tagged word.
+type Token struct {
+	Text string `json:"text"`
+	ScoredTag
+	Alternatives []ScoredTag `json:"alternatives,omitempty"`
+	Pinned       bool        `json:"pinned,omitempty"`
+}
+
+// ScoredTag is a tag with the probability that it is right.
+type ScoredTag struct {
+	Tag        string  `json:"tag"`
+	Confidence float64 `json:"confidence"`
+}
+
+// Span is the tokens from Start up to, but not including, End.
+type Span struct {
+	Start int `json:"start"`
+	End   int `json:"end"`
+}
+
+// Phrase is a labelled span.
+type Phrase struct {
+	Label string `json:"label"`
+	Span
+}
+
+// Bracket is a phrase with the probability that it is right.
+type Bracket struct {
+	Phrase
+	Confidence float64 `json:"confidence"`
+}
+
+// Changes lists the phrases that came and went, and the tokens whose tag changed.
+type Changes struct {
+	Added    []Phrase `json:"added,omitempty"`
+	Removed  []Phrase `json:"removed,omitempty"`
+	Retagged []int    `json:"retagged,omitempty"`
+}
+
+// Holds reports whether other is within s, or the same.
+func (s Span) Holds(other Span) bool { return s.Start <= other.Start && other.End <= s.End }
+
+// Crosses reports whether no tree can have both spans.
+func (s Span) Crosses(other Span) bool {
+	return s.Start < other.End && other.Start < s.End && !s.Holds(other) && !other.Holds(s)
+}
+
+// Compare orders spans as their brackets open.
+func (s Span) Compare(other Span) int {
+	return cmp.Or(cmp.Compare(s.Start, other.Start), cmp.Compare(other.End, s.End))
+}
+
+// FromResult returns the draft of a parse.
+func FromResult(r parserkit.Result, grammar string) Draft {
+	d := Draft{
+		Constituents: brackets(r.Constituents), Alternatives: brackets(r.Alternatives),
+		Confidence: r.Confidence, Fallback: r.Fallback, Grammar: grammar,
+	}
+	for i, word := range r.Tree.Words() {
+		token := Token{Text: word, ScoredTag: ScoredTag{r.Tags[i].Label, r.Tags[i].Confidence}}
+		for _, other := range r.Tags[i].Alternatives {
+			token.Alternatives = append(token.Alternatives, ScoredTag{other.Label, other.Confidence})
+		}
+		d.Tokens = append(d.Tokens, token)
+	}
+	return d.finished()
+}
+
+func brackets(constituents []parserkit.Constituent) []Bracket {
+	list := make([]Bracket, len(constituents))
+	for i, c := range constituents {
+		list[i] = Bracket{Phrase{c.Label, Span{c.Start, c.End}}, c.Confidence}
+	}
+	return list
+}
+
+var unescaper = strings.NewReplacer("-LRB-", "(", "-RRB-", ")")
+
+// FromTree returns the draft of a tree that a person made, in which nothing is in doubt.
+func FromTree(t *tree.Tree) Draft {
+	d := Draft{Confidence: 1}
+	var add func(*tree.Tree)
+	add = func(t *tree.Tree) {
+		if t.IsLeaf() {
+			d.Tokens = append(d.Tokens, Token{Text: unescaper.Replace(t.Word), ScoredTag: ScoredTag{t.Label, 1}})
+			return
+		}
+		at := len(d.Constituents)
+		d.Constituents = append(d.Constituents, Bracket{Phrase{t.Label, Span{Start: len(d.Tokens)}}, 1})
+		for _, child := range t.Children {
+			add(child)
+		}
+		d.Constituents[at].End = len(d.Tokens)
+	}
+	for _, child := range t.Children {
+		add(child)
+	}
+	return d.finished()
+}
+
+// finished writes the bracketed tree, and makes the lists empty rather than null in JSON.
+func (d Draft) finished() Draft {
+	rest := d.Constituents
+	var build func(Phrase) *tree.Tree
+	build = func(p Phrase) *tree.Tree {
+		node := &tree.Tree{Label: p.Label}
+		for at := p.Start; at < p.End; {
+			if len(rest) > 0 && rest[0].Start == at {
+				next := rest[0].Phrase
+				rest, at = rest[1:], next.End
+				node.Children = append(node.Children, build(next))
+			} else {
+				node.Children = append(node.Children, &tree.Tree{Label: d.Tokens[at].Tag, Word: d.Tokens[at].Text})
+				at++
+			}
+		}
+		return node
+	}
+	d.Tree = build(Phrase{tree.Root, d.whole()}).String()
+	d.Constituents, d.Alternatives = append([]Bracket{}, d.Constituents...), append([]Bracket{}, d.Alternatives...)
+	d.Constraints = append([]Pin{}, d.Constraints...)
+	return d
+}
+
+func (d Draft) whole() Span { return Span{0, len(d.Tokens)} }
+
+func (d Draft) isSpan(s Span) bool { return s.Start < s.End && d.whole().Holds(s) }
+
+// validate checks a draft that comes from outside.
+func (d Draft) validate() error {
+	switch {
+	case len(d.Tokens) == 0 || len(d.Tokens) > parserkit.DefaultMaxWords:
+		return fmt.Errorf("the draft has %d tokens: it must have from 1 to %d", len(d.Tokens), parserkit.DefaultMaxWords)
+	case max(len(d.Constituents), len(d.Constraints), len(d.Alternatives)) > mostBrackets:
+		return fmt.Errorf("the draft has more than %d constituents, constraints or alternatives", mostBrackets)
+	}
+	all := parserkit.Sentence{}
+	for i, token := range d.Tokens {
+		if token.Tag == "" {
+			return fmt.Errorf("token %d has no tag", i+1)
+		}
+		all.Words, all.Tags = append(all.Words, token.Text), append(all.Tags, token.Tag)
+	}
+	for i, b := range d.Constituents {
+		if b.Label == "" {
+			return fmt.Errorf("constituent %d has no label", i+1)
+		}
+		all.Constraints = append(all.Constraints, Pin{Phrase: b.Phrase}.constraint())
+	}
+	if !slices.IsSortedFunc(d.Constituents, byOpening) {
+		return errors.New("the constituents must be in the order in which their brackets open")
+	}
+	for _, pin := range d.Constraints {
+		all.Constraints = append(all.Constraints, pin.constraint())
+	}
+	return all.Validate()
+}
+
+func byOpening(a, b Bracket) int { return a.Compare(b.Span) }

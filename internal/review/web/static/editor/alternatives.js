@@ -1,0 +1,36 @@
+/** @import {Edit} from "../types.js" */
+/** @import {Session} from "./session.js" */
+import { excerpt } from "../format.js";
+import { crosses, sameSpan } from "../tree/model.js";
+
+const mostShown = 5;
+
+/**
+ * @typedef {{label: string, words: string, confidence: number, edit: Edit}} Alternative
+ */
+
+/**
+ * Returns what the parser would have in place of the selection, likeliest first.
+ * @param {Session} session
+ * @returns {Alternative[]}
+ */
+export function alternativesOf({ draft, node, place }) {
+  /** @type {Alternative[]} */
+  const found = [];
+  if (node?.kind === "word") {
+    for (const { tag, confidence } of draft.tokens[node.index].alternatives ?? []) {
+      found.push({ label: tag, words: "", confidence, edit: { kind: "relabel", label: tag } });
+    }
+  }
+  for (const { label, start, end, confidence } of draft.alternatives ?? []) {
+    const phrase = { label, start, end };
+    if (node?.kind !== "phrase") {
+      if (sameSpan(phrase, place)) found.push({ label, words: excerpt(draft, phrase), confidence, edit: { kind: "wrap", label } });
+    } else if (sameSpan(phrase, node)) {
+      found.push({ label, words: "", confidence, edit: { kind: "relabel", label } });
+    } else if (crosses(phrase, node) || (label === node.label && (start === node.start || end === node.end))) {
+      found.push({ label, words: excerpt(draft, phrase), confidence, edit: { kind: "replace", with: phrase } });
+    }
+  }
+  return found.sort((a, b) => b.confidence - a.confidence).slice(0, mostShown);
+}

@@ -1,0 +1,105 @@
+/** @import {Edit, Place, Task} from "../types.js" */
+/** @import {TreeNode} from "../tree/model.js" */
+import * as api from "../api.js";
+import { clearProblem, complain } from "../notices.js";
+import { Tree, holds, sameSpan } from "../tree/model.js";
+import { History } from "./history.js";
+
+/** The tree that is being corrected, with its selection. */
+export class Session {
+  #lastJob = Promise.resolve();
+
+  /**
+   * @param {Task} task
+   * @param {boolean} manual Whether edits leave the parser out.
+   * @param {() => void} onChange
+   */
+  constructor(task, manual, onChange) {
+    this.manual = manual;
+    this.onChange = onChange;
+    const { nodes } = new Tree(task.draft);
+    this.history = new History(task, placeOf(nodes.find((node) => node.doubtful) ?? nodes[0]));
+    this.tree = new Tree(this.draft);
+    /** The selection runs from the anchor to the focus. */
+    this.anchor = this.focus = this.#nearest(this.history.present.place);
+  }
+
+  get draft() {
+    return this.history.present.draft;
+  }
+
+  /** @returns {Place} */
+  get place() {
+    const { anchor, focus } = this;
+    if (anchor === focus) return placeOf(focus);
+    return this.tree.wordsOf({ start: Math.min(anchor.start, focus.start), end: Math.max(anchor.end, focus.end) });
+  }
+
+  /** The selected node, unless several are selected. */
+  get node() {
+    return this.tree.at(this.place);
+  }
+
+  /**
+   * Runs a job after those before it, so that keys typed ahead of the server act on the tree that they were meant for.
+   * @param {() => unknown} job
+   */
+  inTurn(job) {
+    this.#lastJob = this.#lastJob.then(job).then(this.onChange, (error) => complain("That edit was not made", error));
+  }
+
+  /**
+   * @param {TreeNode | null | undefined} node
+   * @param {boolean} [extend]
+   */
+  select(node, extend = false) {
+    if (!node || !this.tree.nodes.includes(node)) return;
+    this.focus = node;
+    if (!extend) this.anchor = node;
+  }
+
+  /**
+   * Makes an edit of the selection, unless it names a place of its own.
+   * @param {Edit} edit
+   */
+  async edit(edit) {
+    const place = this.place;
+    const draft = await api.edit(this.draft, { ...place, ...edit }, this.manual);
+    const label = edit.with?.label ?? edit.label ?? this.node?.label;
+    const isPhrase = edit.kind === "wrap" || this.node?.kind === "phrase";
+    const span = edit.with ?? grownOrShrunk(place, edit);
+    this.history.present.place = place;
+    this.tree = new Tree(draft);
+    const same = this.tree.nodes.find((node) => isPhrase && node.kind === "phrase" && node.label === label && sameSpan(node, span));
+    this.anchor = this.focus = same ?? this.#nearest(isPhrase ? place : this.tree.wordsOf({ start: place.start, end: place.start + 1 }));
+    this.history.push({ draft, place: this.place });
+    clearProblem();
+  }
+
+  /** @param {-1 | 1} direction */
+  travel(direction) {
+    this.history.travel(direction);
+    this.tree = new Tree(this.draft);
+    this.anchor = this.focus = this.#nearest(this.history.present.place);
+  }
+
+  /** @param {Place} place */
+  #nearest(place) {
+    const { nodes } = this.tree;
+    return this.tree.at(place) ?? nodes.find((node) => node.start === place.start && holds(place, node)) ?? nodes[0];
+  }
+}
+
+/** @type {(place: Place) => Place} */
+export const placeOf = ({ start, end, depth }) => ({ start, end, depth });
+
+/**
+ * Returns a phrase's span once something else has been moved into it or out of it.
+ * @param {Place} place
+ * @param {Edit} edit
+ */
+function grownOrShrunk(place, { kind, start = place.start, end = place.end }) {
+  if (kind !== "move" || sameSpan(place, { start, end })) return place;
+  if (!holds(place, { start, end })) return { start: Math.min(start, place.start), end: Math.max(end, place.end) };
+  return start === place.start ? { start: end, end: place.end } : { start: place.start, end: start };
+}

@@ -1,0 +1,145 @@
+/** @import {Place} from "../types.js" */
+/** @import {Line, Mark, Measures} from "./layout.js" */
+/** @import {Tree, TreeNode} from "./model.js" */
+import { classes, svg } from "../dom.js";
+import { languageOf, percent } from "../format.js";
+import { layOut } from "./layout.js";
+import { holds } from "./model.js";
+
+const levelHeight = 29;
+const labelHeight = 20;
+const wordHeight = 28;
+const margin = 6;
+const corner = 6;
+const signWidth = 9;
+
+const pen = document.createElement("canvas").getContext("2d");
+
+/**
+ * @param {string} text
+ * @param {string} size As tree.css has it.
+ */
+function textWidth(text, size) {
+  if (!pen) return 16 * text.length;
+  pen.font = `${size} ${getComputedStyle(document.body).fontFamily}`;
+  return pen.measureText(text).width;
+}
+
+/** One tree in SVG, a line to an element. */
+export class Drawing {
+  /** The node that each label and each word stands for. @type {Map<Element, TreeNode>} */
+  labels = new Map();
+  /** @type {Map<Element, TreeNode>} */
+  words = new Map();
+
+  /**
+   * @param {Tree} tree
+   * @param {number} room
+   * @param {number} zoom
+   */
+  constructor(tree, room, zoom) {
+    this.tree = tree;
+    const widths = new Map([tree.root, ...tree.nodes].map((node) => [node, labelWidth(node)]));
+    /** @type {Measures} */
+    this.measures = { label: (node) => widths.get(node) ?? 0, word: (node) => textWidth(tree.draft.tokens[node.index].text, "16px") };
+    this.language = languageOf(tree.draft.tree);
+    this.elements = layOut(tree, this.measures, room / zoom - 2 * margin).map((line) => this.#drawLine(line, zoom));
+  }
+
+  /**
+   * @param {Line} line
+   * @param {number} zoom
+   */
+  #drawLine(line, zoom) {
+    const top = (line.levels - 1) * levelHeight + labelHeight / 2 + margin;
+    const [width, height] = [line.width + 2 * margin, top + labelHeight / 2 + wordHeight + margin];
+    return svg(
+      "svg",
+      { viewBox: `${-margin} ${-top} ${width} ${height}`, width: width * zoom, height: height * zoom, "aria-hidden": "true" },
+      ...line.marks.filter((mark) => mark.children.length > 0).map((mark) => branches(mark, line)),
+      ...line.edges.slice(1).map((right, i) => this.#drawWord(this.tree.words[line.start + i], line.edges[i], right)),
+      ...line.marks.map((mark) => this.#drawLabel(mark)),
+    );
+  }
+
+  /**
+   * @param {TreeNode} node
+   * @param {number} left
+   * @param {number} right
+   */
+  #drawWord(node, left, right) {
+    const y = labelHeight / 2 + 4;
+    const element = svg(
+      "g",
+      { class: "word", "data-word": node.index, lang: this.language },
+      svg("rect", { x: left, y, width: right - left, height: wordHeight - 2 }),
+      svg("text", { x: (left + right) / 2, y: y + wordHeight / 2 + 4.5 }, this.tree.draft.tokens[node.index].text),
+    );
+    this.words.set(element, node);
+    return element;
+  }
+
+  /** @param {Mark} mark */
+  #drawLabel({ node, x, level, resumed }) {
+    const width = this.measures.label(node);
+    const frame = (/** @type {string} */ name, /** @type {number} */ more) =>
+      svg("rect", {
+        class: name, x: -width / 2 - more, y: -labelHeight / 2 - more, width: width + 2 * more, height: labelHeight + 2 * more, rx: 5 + more,
+      });
+    const { doubtful, pinned, changed } = node;
+    const element = svg(
+      "g",
+      {
+        class: classes({ node: true, tag: node.kind === "word", doubtful, pinned, changed, resumed }),
+        transform: `translate(${x} ${-level * levelHeight})`, "data-node": `${node.label} ${node.start}-${node.end}`,
+      },
+      svg("title", {}, `${node.label}, ${pinned ? "pinned" : percent(node.confidence)}`),
+      frame("ring", 2.5),
+      frame("frame", 0),
+      (pinned || changed) && svg("path", { class: "sign", transform: `translate(${8 - width / 2} 0)`, d: pinned ? pinSign : changeSign }),
+      svg("text", { x: pinned || changed ? signWidth / 2 : 0, y: 4.3 }, node.label, doubtful && svg("tspan", { dx: 3 }, percent(node.confidence))),
+    );
+    this.labels.set(element, node);
+    return element;
+  }
+
+  /**
+   * Marks the selection, and returns the element that best stands for it.
+   * @param {Place} place
+   */
+  select(place) {
+    const selected = this.tree.at(place);
+    for (const [element, node] of this.labels) element.classList.toggle("selected", node === selected);
+    for (const [element, node] of this.words) element.classList.toggle("selected", holds(place, node));
+    return [...this.labels.keys(), ...this.words.keys()].find((element) => element.classList.contains("selected"));
+  }
+}
+
+const pinSign = "M-2.5 -5h5v1l-1 .6v2.4l2 2v1h-3v3.5h-1v-3.5h-3v-1l2 -2v-2.4l-1 -.6z";
+const changeSign = "M0 -4.5l1.3 3.2l3.2 1.3l-3.2 1.3l-1.3 3.2l-1.3 -3.2l-3.2 -1.3l3.2 -1.3z";
+
+/** @param {TreeNode} node */
+function labelWidth(node) {
+  const doubt = node.doubtful ? 3 + textWidth(percent(node.confidence), "10.5px") : 0;
+  const label = textWidth(node.label, node.kind === "word" ? "11.5px" : "600 12px");
+  return Math.max(label + doubt + (node.pinned || node.changed ? signWidth : 0) + 12, labelHeight + 2);
+}
+
+/**
+ * Draws a bar through a phrase's label, and a line from that down to each child. A bar that goes on runs off the line.
+ * @param {Mark} mark
+ * @param {Line} line
+ */
+function branches({ node, x, level, children, resumed, goesOn }, line) {
+  const y = -level * levelHeight;
+  const parts = children.map((child, i) => {
+    const outermost = child.x < x ? i === 0 : i === children.length - 1 && !goesOn;
+    const bend = outermost ? Math.sign(x - child.x) * Math.min(corner, Math.abs(x - child.x)) : 0;
+    const up = `M${child.x} ${-child.level * levelHeight}V${y + Math.abs(bend)}`;
+    return outermost ? `${up}Q${child.x} ${y} ${child.x + bend} ${y}H${x}` : up;
+  });
+  const arrow = "m-4 -3.5l4 3.5l-4 3.5";
+  if (resumed) parts.push(`M${x} ${y}H4${arrow}`);
+  if (goesOn) parts.push(`M${x} ${y}H${line.width}${arrow}`);
+  return svg("path", { class: classes({ branches: true, doubtful: node.doubtful }), d: parts.join("") });
+}

@@ -1,0 +1,120 @@
+// A tree is set like a paragraph: its words run in lines, and each line has its part of the tree above it.
+// So a long sentence keeps the size of its type, and needs no scrolling sideways.
+
+/** @import {Tree, TreeNode} from "./model.js" */
+
+const wordGap = 12;
+/** The room at the end of a line for the phrases that go on below. */
+const tail = 20;
+
+/**
+ * @typedef {object} Measures
+ * @property {(node: TreeNode) => number} label The width of a node's label, with its frame.
+ * @property {(node: TreeNode) => number} word The width of a word.
+ */
+
+/**
+ * A node as it stands in one line. Tags are at level 0.
+ * @typedef {object} Mark
+ * @property {TreeNode} node
+ * @property {number} x The middle of its label.
+ * @property {number} level
+ * @property {boolean} resumed It began in an earlier line.
+ * @property {boolean} goesOn It has children in a later line.
+ * @property {Mark[]} children Those that begin in this line.
+ */
+
+/**
+ * @typedef {object} Line
+ * @property {number} start Its first word.
+ * @property {number[]} edges Where each of its words begins, and where the last ends.
+ * @property {Mark[]} marks
+ * @property {number} levels
+ * @property {number} width
+ */
+
+/**
+ * @param {Tree} tree
+ * @param {Measures} measures
+ * @param {number} room
+ * @returns {Line[]}
+ */
+export function layOut(tree, measures, room) {
+  const widths = columnWidths(tree, measures);
+  const indent = tree.nodes.reduce((widest, node) => Math.max(widest, node.kind === "phrase" ? measures.label(node) : 0), 0) + tail;
+  const breaks = lineBreaks(tree, widths, room - tail, indent);
+  return breaks.slice(1).map((end, i) => {
+    const edges = [i > 0 ? indent : 0];
+    for (const width of widths.slice(breaks[i], end)) edges.push(edges[edges.length - 1] + width);
+    const line = { start: breaks[i], edges, marks: [], levels: 0, width: edges[edges.length - 1] + (end < widths.length ? tail : 0) };
+    // A root with one child says nothing.
+    line.levels = place(tree.root.children.length > 1 ? tree.root : tree.root.children[0], line, measures).level + 1;
+    return line;
+  });
+}
+
+/**
+ * Makes the words of each node at least as wide as its label, so that no label reaches a neighbour's line.
+ * @param {Tree} tree
+ * @param {Measures} measures
+ */
+function columnWidths(tree, measures) {
+  const widths = tree.words.map((word) => measures.word(word) + wordGap);
+  for (const node of tree.nodes.toReversed()) {
+    const lacking = measures.label(node) + wordGap / 2 - widths.slice(node.start, node.end).reduce((sum, width) => sum + width);
+    for (let i = node.start; i < node.end && lacking > 0; i++) widths[i] += lacking / (node.end - node.start);
+  }
+  return widths;
+}
+
+/**
+ * Returns where the lines start and the last one ends. It favours few lines, full ones, and breaks that cut few phrases.
+ * @param {Tree} tree
+ * @param {number[]} widths
+ * @param {number} room
+ * @param {number} indent
+ */
+function lineBreaks(tree, widths, room, indent) {
+  const [lineCost, slackCost] = [8, 10];
+  const best = [{ cost: 0, breaks: [0] }];
+  for (let end = 1; end <= widths.length; end++) {
+    const cut = tree.nodes.filter((node) => node.start < end && end < node.end).length;
+    best[end] = { cost: Infinity, breaks: [] };
+    for (let start = end - 1, used = 0; start >= 0 && used <= room; start--) {
+      used += widths[start];
+      const slack = 1 - (used + (start > 0 ? indent : 0)) / room;
+      const cost = best[start].cost + lineCost + cut + slackCost * slack ** 2;
+      if ((slack >= 0 || start === end - 1) && cost < best[end].cost) best[end] = { cost, breaks: [...best[start].breaks, end] };
+    }
+  }
+  return best[widths.length].breaks;
+}
+
+/**
+ * Adds the marks of a node and of all under it to the line. A phrase that only passes over the line is left out of it.
+ * @param {TreeNode} node
+ * @param {Line} line
+ * @param {Measures} measures
+ * @returns {Mark}
+ */
+function place(node, line, measures) {
+  const end = line.start + line.edges.length - 1;
+  const below = node.children.filter((child) => child.start < end && child.end > line.start).map((child) => place(child, line, measures));
+  const children = below.filter((mark) => !mark.resumed);
+  const resumed = node.start < line.start;
+  const level = Math.max(-1, ...below.map((mark) => mark.level));
+  const mark = { node, x: 0, level, resumed, goesOn: node.children.some((child) => child.start >= end), children };
+  if (resumed && children.length === 0) return mark;
+
+  const half = measures.label(node) / 2;
+  if (resumed) {
+    mark.x = half + tail / 2;
+  } else {
+    const [left, right] = [line.edges[node.start - line.start], line.edges[Math.min(node.end, end) - line.start]];
+    const middle = children.length > 0 ? (children[0].x + children[children.length - 1].x) / 2 : (left + right) / 2;
+    mark.x = Math.max(Math.min(middle, right - half), left + half);
+  }
+  mark.level++;
+  line.marks.push(mark);
+  return mark;
+}
