@@ -16,6 +16,9 @@ func commands() []*cobra.Command {
 		newPeerCommand(),
 		newTokeniserCommand(),
 		newScrambledCommand(),
+		newStreamCommand(),
+		newSwapsCommand(),
+		newChaosCommand(),
 	}
 }
 

@@ -1,0 +1,116 @@
+//go:build linux
+
+package e2e
+
+import (
+	"encoding/json"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/segmentio/kafka-go"
+
+	"github.com/treeline-nlp/treeline/internal/rig"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
+	"github.com/treeline-nlp/treeline/producer"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+// startDev returns once dev has greeted its user.
+func startDev(t *testing.T, dir string, flags ...string) (dev *rig.Process, broker string) {
+	t.Helper()
+	args := []string{"dev", "--data-dir", dir, "--kafka-listen", "127.0.0.1:0", "--http-listen", "127.0.0.1:0"}
+	dev = start(t, rig.Command(program(t), append(args, flags...)...))
+	await(t, dev, "dev is up", func() bool { return !dev.Running() || strings.Contains(dev.Stderr.String(), "Ctrl-C stops it") })
+	must(t, dev.AwaitReady(t.Context()))
+	return dev, dev.Address("kafka")
+}
+
+func TestTheMainJob(t *testing.T) {
+	t.Parallel()
+	dev, broker := startDev(t, t.TempDir(), "--sample", "--max-words", "20")
+	if shown := dev.Stdout.String(); strings.Count(shown, "(ROOT") != 3 || strings.Count(shown, "confidence") != 3 {
+		t.Errorf("the sample is shown as %s", shown)
+	}
+	document := "The café (a small one) was shut. We went home.\n\n" + strings.Repeat("Dogs bark and ", 8) + "cats purr."
+	run(t, document, program(t), "send", "--brokers", broker, "--id", "story")
+	streamed := slices.Collect(strings.Lines(run(t, "", program(t), "tail", "--brokers", broker, "--count", "6")))[3:]
+	direct := slices.Collect(strings.Lines(run(t, document, program(t), "parse", "--format", "json", "--max-words", "20")))
+
+	for i, line := range streamed {
+		got, want := new(schemas.Tree), new(schemas.Tree)
+		must(t, schemas.Unmarshal([]byte(line), "", got))
+		must(t, schemas.Unmarshal([]byte(direct[i]), "", want))
+		parsed, err := tree.Parse(got.GetTree())
+		must(t, err)
+		if got.GetId() != "story" || int(got.GetSentenceIndex()) != i || got.GetSentenceCount() != 3 ||
+			got.GetTree() != want.GetTree() || got.GetGrammar() != want.GetGrammar() || len(parsed.Words()) != len(got.GetTokens()) {
+			t.Errorf("the stream gives %sand parse gives %s", line, direct[i])
+		}
+		if tooLong := i == 2; got.GetFallback() != tooLong || got.GetConfidence() > 1 || !tooLong && got.GetConfidence() <= 0 {
+			t.Errorf("the confidence or the fallback mark is wrong: %s", line)
+		}
+		for _, token := range got.GetTokens() {
+			if placed := string([]rune(document)[token.GetStart():token.GetEnd()]); placed != token.GetText() {
+				t.Errorf("the offsets of %q hold %q", token.GetText(), placed)
+			}
+		}
+	}
+	run(t, "", program(t), "tail", "--brokers", broker, "--scores", "--count", "6")
+	plugins := dev.Children()
+	if got := dev.Metric("treeline_sentences_total"); got != 6 || len(plugins) != 1 {
+		t.Fatalf("%v sentences are counted and %d plugins run, want 6 and 1", got, len(plugins))
+	}
+	must(t, dev.Stop())
+	if rig.Alive(plugins[0]) {
+		t.Error("the plugin has outlived dev")
+	}
+}
+
+func TestDevKeepsRecordsAndOffsetsThroughKill9(t *testing.T) {
+	t.Parallel()
+	dir, texts := t.TempDir(), rig.Texts(rand.New(rand.NewPCG(1, 1)), 300)
+	feed := func(broker string, texts []string) {
+		c := connect(t, broker)
+		p := c.NewProducer()
+		defer p.Close()
+		var records []producer.Record
+		for _, text := range texts {
+			records = append(records, producer.Record{Topic: c.Topics.Sentences, Value: []byte(text)})
+		}
+		must(t, p.Write(t.Context(), records...))
+	}
+	dev, broker := startDev(t, dir, "--session-timeout", "3s")
+	feed(broker, texts[:100])
+	await(t, dev, "the first records are committed", func() bool { return committed(t, broker) == 100 })
+	plugins := dev.Children()
+	feed(broker, texts[100:])
+	dev.Kill()
+	await(t, dev, "the plugin has died with its host", func() bool { return !rig.Alive(plugins[0]) })
+
+	dev, broker = startDev(t, dir)
+	await(t, dev, "all records are committed", func() bool { return committed(t, broker) == 300 })
+	if tally := audit(t, connect(t, broker)); !tally.Sound() || tally.Inputs != 300 {
+		t.Errorf("got %+v", tally)
+	}
+	first := 0
+	for line := range strings.Lines(run(t, "", program(t), "tail", "--brokers", broker, "--follow=false")) {
+		var answer struct{ ID string }
+		must(t, json.Unmarshal([]byte(line), &answer))
+		if answer.ID == "treeline.sentences/0/0" {
+			first++
+		}
+	}
+	if want := rig.SentencesIn([]byte(texts[0])); first != want {
+		t.Errorf("the first record, which was committed, has %d trees, want %d", first, want)
+	}
+}
+
+func committed(t *testing.T, broker string) int64 {
+	const topic = "treeline.sentences"
+	client := kafka.Client{Addr: kafka.TCP(broker)}
+	offsets, err := client.OffsetFetch(t.Context(), &kafka.OffsetFetchRequest{GroupID: rig.Group, Topics: map[string][]int{topic: {0}}})
+	must(t, err)
+	return offsets.Topics[topic][0].CommittedOffset
+}

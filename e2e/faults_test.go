@@ -1,0 +1,74 @@
+//go:build linux
+
+package e2e
+
+import (
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/treeline-nlp/treeline/internal/rig"
+	"github.com/treeline-nlp/treeline/internal/rig/chaos"
+	"github.com/treeline-nlp/treeline/internal/rig/soak"
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
+)
+
+// TestChaos is the short form of `make chaos`: each kind of fault, once.
+func TestChaos(t *testing.T) {
+	t.Parallel()
+	report, err := chaos.Run(t.Context(), chaos.Config{
+		Program: program(t), Records: 2000, Faults: chaos.Kinds, Seed: 1,
+		Announce: func(number int, name string) { t.Log(number, name) },
+	})
+	if err != nil || !report.Sound() || report.Inputs < 2000 {
+		t.Errorf("got %+v and %v", report, err)
+	}
+}
+
+func TestSwapsUnderLoad(t *testing.T) {
+	t.Parallel()
+	var grammars [][]byte
+	for _, bracketed := range []string{"(ROOT (S (N Dogs) (VP (V like) (N water)) (. .)))", "(ROOT (S (N Dogs) (V saw) (N it) (. .)))"} {
+		example, err := tree.Parse(bracketed)
+		must(t, err)
+		g, err := parserkit.Train(t.Context(), []*tree.Tree{example}, parserkit.TrainOptions{Cycles: 1, Grammars: 1})
+		must(t, err)
+		grammars = append(grammars, g.Bytes())
+	}
+	random := rand.New(rand.NewPCG(2, 2))
+	report, err := soak.Run(t.Context(), soak.Config{
+		Program: program(t), Grammars: grammars, Swaps: 6, Backlog: 2000,
+		Texts: func(n int) []string { return rig.Texts(random, n) }, Sentences: rig.SentencesIn,
+	})
+	if err != nil || !report.Sound() || report.Repeated+report.Mixed != 0 || report.Leaked != 0 || len(report.Swaps) != 6 {
+		t.Errorf("got %+v and %v", report, err)
+	}
+}
+
+func TestSIGTERMRepeatsNothing(t *testing.T) {
+	t.Parallel()
+	kafka := startKafka(t, 3)
+	first := startWorker(t, kafka.Brokers, "--effort", "fast")
+	must(t, kafka.Feed(t.Context(), rig.Texts(rand.New(rand.NewPCG(3, 3)), 3000)))
+	await(t, first, "trees flow", func() bool { return kafka.Count(kafka.Topics.Trees) > 0 })
+	must(t, first.Stop())
+	if members := kafka.Fake.GroupInfo(rig.Group).Members; len(members) != 0 {
+		t.Errorf("the worker has not left its group: %v", members)
+	}
+	second := startWorker(t, kafka.Brokers, "--effort", "fast")
+	must(t, second.Explain(kafka.Drain(t.Context())))
+	if tally := audit(t, kafka.Cluster); !tally.Sound() || tally.Repeated != 0 {
+		t.Errorf("got %+v", tally)
+	}
+}
+
+func TestASentenceThatTakesTooLongIsAFallback(t *testing.T) {
+	t.Parallel()
+	kafka := startKafka(t, 1)
+	startWorker(t, kafka.Brokers, "--sentence-timeout", "1us")
+	must(t, kafka.Feed(t.Context(), []string{strings.Repeat("Dogs bark and ", 60) + "cats purr."}))
+	if got := run(t, "", program(t), "tail", "--brokers", kafka.Brokers[0], "--count", "1"); !strings.Contains(got, `"fallback":true`) {
+		t.Errorf("got %s", got)
+	}
+}

@@ -1,0 +1,123 @@
+//go:build linux
+
+// Package e2e tests the built program, as its users run it: with plugin processes, and brokers on sockets.
+package e2e
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/treeline-nlp/treeline/internal/cluster"
+	"github.com/treeline-nlp/treeline/internal/rig"
+)
+
+var programPath string
+
+func TestMain(m *testing.M) {
+	dir, err := os.MkdirTemp("", "treeline-e2e-")
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	programPath = filepath.Join(dir, "treeline")
+	m.Run()
+	os.RemoveAll(dir)
+}
+
+var build = sync.OnceValue(func() error {
+	// Go's test cache knows only the files that the test itself has looked at.
+	for _, dir := range []string{"../cmd", "../consumer", "../internal", "../parserkit", "../plugin", "../producer", "../schemas"} {
+		if err := filepath.WalkDir(dir, func(path string, _ fs.DirEntry, _ error) error {
+			_, err := os.Stat(path)
+			return err
+		}); err != nil {
+			return err
+		}
+	}
+	return rig.Build(context.Background(), programPath)
+})
+
+func program(t *testing.T) string {
+	t.Helper()
+	must(t, build())
+	return programPath
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// run runs a command to its end, and returns its standard output.
+func run(t *testing.T, stdin, name string, args ...string) string {
+	t.Helper()
+	cmd := rig.Command(name, args...)
+	cmd.Stdin, cmd.Stderr = strings.NewReader(stdin), t.Output()
+	out, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%s: %v", cmd, err)
+	}
+	return string(out)
+}
+
+func start(t *testing.T, cmd *exec.Cmd) *rig.Process {
+	t.Helper()
+	p, err := rig.Start(cmd)
+	must(t, err)
+	t.Cleanup(p.Kill)
+	return p
+}
+
+func startWorker(t *testing.T, brokers []string, flags ...string) *rig.Process {
+	t.Helper()
+	p, err := rig.StartWorker(program(t), brokers, flags...)
+	must(t, err)
+	t.Cleanup(p.Kill)
+	must(t, p.AwaitReady(t.Context()))
+	return p
+}
+
+func startKafka(t *testing.T, partitions int) *rig.Kafka {
+	t.Helper()
+	kafka, err := rig.StartKafka(t.Context(), partitions)
+	must(t, err)
+	t.Cleanup(func() { kafka.Fake.Close() })
+	return kafka
+}
+
+func connect(t *testing.T, brokers ...string) *cluster.Cluster {
+	t.Helper()
+	settings := cluster.Settings{Brokers: brokers}
+	c, err := settings.Open(nil)
+	must(t, err)
+	return c
+}
+
+func await(t *testing.T, p *rig.Process, what string, condition func() bool) {
+	t.Helper()
+	must(t, p.Explain(rig.Await(t.Context(), what, condition)))
+}
+
+func audit(t *testing.T, c *cluster.Cluster) rig.Tally {
+	t.Helper()
+	tally, err := rig.Audit(t.Context(), c, rig.SentencesIn)
+	must(t, err)
+	return tally
+}
+
+// need skips the test if the command fails, except in CI, which installs every tool.
+func need(t *testing.T, name string, args ...string) {
+	t.Helper()
+	if cmd := exec.Command(name, args...); cmd.Run() != nil && os.Getenv("CI") == "" {
+		t.Skipf("%s does not work here", cmd)
+	}
+}
