@@ -8,7 +8,7 @@ CONCURRENT += ./consumer ./producer ./internal/worker
 CONCURRENT += ./plugin ./internal/registry ./internal/hotswap ./internal/sidecar
 CONCURRENT += ./internal/review ./internal/review/queue
 
-.PHONY: build run test test-race test-purego check lint vet tsc breaking schemas docs dist clean
+.PHONY: build run test test-race test-purego chaos check lint vet tsc breaking schemas docs dist clean
 
 build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
@@ -24,6 +24,12 @@ test-race:
 
 test-purego:
 	go test -tags purego -vet=off ./parserkit/internal/kernel/...
+
+# The whole fault test, and then the proof that it can fail. `make test` has a short form.
+SEED ?= 1
+chaos: build
+	go run ./bench chaos --seed $(SEED)
+	go run ./bench chaos --seed $(SEED) --commit-early --records 10000 --faults 10
 
 # Everything that CI checks without running it.
 check: vet lint breaking tsc
