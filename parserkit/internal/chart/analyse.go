@@ -7,6 +7,9 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
+// lastResort is below any probability that the span model gives.
+const lastResort = 1e-30
+
 // analyse lists the likely analyses of a span, and always the likeliest if the span is on the backbone.
 func (p *Proposer) analyse(start, end int32, marginal float32, chains []float32) {
 	scheme := p.scheme
@@ -50,10 +53,12 @@ func (p *Proposer) restrict(start, end int32, chains []float32) (allowed float32
 		chains[xbar.EmptyChain] = 0
 	}
 	if end-start == 1 || end == p.words {
-		// A partial phrase has several words, and more of its phrase to come.
+		// A partial phrase has several words, and more of its phrase to come. Only the root's can end a sentence.
 		for _, chain := range scheme.PartialChains {
-			if end-start == 1 || start > 0 || scheme.Symbols[scheme.Chains[chain][0]].Name != scheme.Symbols[xbar.Root].Name {
+			if end-start == 1 || chain != xbar.RootChain {
 				chains[chain] = 0
+			} else if start > 0 {
+				chains[chain] = lastResort
 			}
 		}
 	}

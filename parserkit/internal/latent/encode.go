@@ -8,7 +8,7 @@ import (
 )
 
 // leastCount is the smallest count that is stored. Nearly all are smaller, and none of those matters.
-var leastCount float32 = 1e-3
+const leastCount = 1e-3
 
 // maxValues bounds the memory that a file can make its reader allocate for one grammar.
 const maxValues = 1 << 27

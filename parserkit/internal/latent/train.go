@@ -14,7 +14,7 @@ import (
 const splitNoise = 0.01
 
 // Rounds of EM after each part of a cycle.
-var (
+const (
 	splitRounds  = 40
 	mergeRounds  = 10
 	smoothRounds = 5
@@ -117,7 +117,7 @@ func (t *Trainer) Cycle(ctx context.Context, first xbar.Symbol) error {
 	if t.prior != nil {
 		t.prior = t.prior.spread(split, 0, t.random)
 	}
-	if err := t.Rounds(ctx, splitRounds, SplitSmoothing); err != nil {
+	if err := t.Rounds(ctx, splitRounds, DefaultSmoothing); err != nil {
 		return err
 	}
 	merge, parents := chooseMerges(split, t.mergeLosses(split))
@@ -125,17 +125,15 @@ func (t *Trainer) Cycle(ctx context.Context, first xbar.Symbol) error {
 	if t.prior != nil {
 		t.prior = t.prior.collapse(merge)
 	}
-	if err := t.Rounds(ctx, mergeRounds, SplitSmoothing); err != nil {
+	if err := t.Rounds(ctx, mergeRounds, DefaultSmoothing); err != nil {
 		return err
 	}
 	return t.Rounds(ctx, smoothRounds, DefaultSmoothing)
 }
 
-var SplitSmoothing = DefaultSmoothing
-
 // mergeLosses estimates the log-likelihood that undoing each split would lose, one node at a time.
 func (t *Trainer) mergeLosses(split Mapping) [][]float64 {
-	g, e := Estimate(t.counts.Clone(), t.lexicon, SplitSmoothing), &t.expectation
+	g, e := Estimate(t.counts.Clone(), t.lexicon, DefaultSmoothing), &t.expectation
 	losses := make([][]float64, len(g.Sizes))
 	for symbol, size := range split.coarseSizes() {
 		losses[symbol] = make([]float64, g.Sizes[symbol]-size)

@@ -1,10 +1,6 @@
 package spanmodel
 
-import (
-	"strings"
-
-	"github.com/treeline-nlp/treeline/parserkit/internal/wordform"
-)
+import "github.com/treeline-nlp/treeline/parserkit/internal/wordform"
 
 // A word's vector is the sum of the embeddings of its features: its lower-case form, its shape,
 // and its first and last few characters. A feature is known by a hash, which grammar files store.
@@ -28,7 +24,8 @@ const (
 
 func featuresOf(form string) features {
 	var shape [8]byte
-	lower := strings.ToLower(form)
+	var buffer [32]byte
+	lower := string(wordform.AppendLower(buffer[:0], form))
 	f := features{wordFeature: hash(wordFeature, lower), shapeFeature: hash(shapeFeature, wordform.AppendShape(shape[:0], form))}
 	for n := 1; n <= longestPrefix; n++ {
 		f[shapeFeature+n] = hash(shapeFeature+n, wordform.Prefix(lower, n))

@@ -148,3 +148,11 @@ func Unspaced(word string) bool {
 	return first >= utf8.RuneSelf && unicode.In(first,
 		unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tibetan)
 }
+
+// AppendLower is strings.ToLower for callers that must not allocate.
+func AppendLower(lower []byte, word string) []byte {
+	for _, r := range word {
+		lower = utf8.AppendRune(lower, unicode.ToLower(r))
+	}
+	return lower
+}

@@ -32,8 +32,12 @@ type Label struct {
 // Chain is the symbols over one span, from the top down, without the tag.
 type Chain []Symbol
 
-// EmptyChain is the index of the chain over a word that is no phrase by itself.
-const EmptyChain = 0
+// EmptyChain is the index of the chain over a word that is no phrase by itself,
+// and RootChain that of the chain over several children of the root.
+const (
+	EmptyChain = iota
+	RootChain
+)
 
 // Rule is a binary rule, or a unary one if Right is None. A unary rule spells out a whole Chain,
 // from Parent down to Left, so a span never needs more than one.

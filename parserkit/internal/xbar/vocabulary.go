@@ -42,7 +42,8 @@ func (v *Vocabulary) Lookup(form string) int32 {
 	if index := v.WordIndex(form); index != None {
 		return index
 	}
-	return v.WordIndex(strings.ToLower(form))
+	var buffer [32]byte
+	return v.WordIndex(string(wordform.AppendLower(buffer[:0], form)))
 }
 
 // EntryIndex returns the place in Entries of the word with that tag, or None.

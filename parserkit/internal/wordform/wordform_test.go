@@ -1,0 +1,28 @@
+package wordform
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestTypographyDoesNotChangeAForm(t *testing.T) {
+	for typed, want := range map[string]string{
+		"“": `"`, "''": `"`, "n’t": "n't", "-LRB-": "(", "cafe\u0301": "café", "ﬁne": "fine", "ＡＢ１": "AB1",
+		"co\u00adoperate": "cooperate", "\u200b": "\u200b", "Dogs": "Dogs",
+	} {
+		if got := Normalise(typed); got != want {
+			t.Errorf("Normalise(%q) = %q, want %q", typed, got, want)
+		}
+	}
+	if got := Normalise("x" + strings.Repeat("é", 1<<15) + "ing"); len(got) > maxBytes || got[0] != 'x' || !strings.HasSuffix(got, "éing") {
+		t.Errorf("a huge token became %q", got)
+	}
+}
+
+func TestShape(t *testing.T) {
+	for word, want := range map[string]string{"Bmp-12": "Aa-0", "dogs": "a", "3.14": "0.0", "食べる": "Hh", "a1b2c3D": "a0aA", "€": "$"} {
+		if got := Shape(word); got != want {
+			t.Errorf("Shape(%q) = %q, want %q", word, got, want)
+		}
+	}
+}
