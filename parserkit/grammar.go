@@ -62,6 +62,14 @@ func (g *Grammar) Bytes() []byte { return g.bytes }
 // Version returns the first 12 hex digits of the file's SHA-256.
 func (g *Grammar) Version() string { return g.version() }
 
+// Base returns the version of the grammar that this one was adapted from, or "" if it was trained afresh.
+func (g *Grammar) Base() string {
+	if n := len(g.file.Provenance); n > 0 {
+		return g.file.Provenance[n-1].Base
+	}
+	return ""
+}
+
 // Labels returns the phrase labels that the grammar knows, commonest first, without function tags.
 func (g *Grammar) Labels() []string { return slices.Clone(g.labels()[xbar.Phrase]) }
 

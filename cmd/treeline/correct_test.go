@@ -21,7 +21,7 @@ func TestCorrectAndExport(t *testing.T) {
 	o.run(dogs, "correct", "--annotator", "a", "--withdraw")
 	o.run(cats, "correct", "--annotator", "b", "--withdraw")
 	o.run(dogs+cats, "correct", "--id", "mistake")
-	o.run(`{"id": "mistake"} {"id": "mistake", "sentence_index": 1}`, "correct", "--input", "jsonl", "--withdraw")
+	o.run(`[{"id": "mistake"}, {"id": "mistake", "sentence_index": 1}]`, "correct", "--input", "jsonl", "--withdraw")
 	if _, err := o.try(dogs+"\n(S (NP broken)", "correct"); err == nil || !strings.Contains(err.Error(), "line 2") {
 		t.Errorf("a malformed file gave %v", err)
 	}

@@ -89,9 +89,11 @@ From then on the sidecar adapts this grammar.`,
 				return err
 			}
 			if !opaque {
-				if _, err := parserkit.Decode(file); err != nil {
+				g, err := parserkit.Decode(file)
+				if err != nil {
 					return fmt.Errorf("%s: %w (for another plugin's model, use --opaque)", args[0], err)
 				}
+				origin.Base = cmp.Or(origin.Base, g.Base())
 			}
 			ctx := cmd.Context()
 			return f.withRegistry(ctx, func(c *cluster.Cluster, reg *registry.Registry) error {
@@ -113,7 +115,7 @@ From then on the sidecar adapts this grammar.`,
 	}
 	cmd.Flags().BoolVar(&noActivate, "no-activate", false, "only store it")
 	cmd.Flags().BoolVar(&opaque, "opaque", false, "do not check the file: it is a model for a plugin of your own")
-	cmd.Flags().StringVar(&origin.Base, "base", "", "`version` to record as the one that it was adapted from")
+	cmd.Flags().StringVar(&origin.Base, "base", "", "`version` to record as the one that it was adapted from (default: what the file says)")
 	cmd.Flags().IntVar(&keep, "keep", registry.DefaultKeep, "leave the files of the newest `N` versions in the registry")
 	return cmd
 }

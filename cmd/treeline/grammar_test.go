@@ -5,7 +5,25 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/broker/brokertest"
+	"github.com/treeline-nlp/treeline/internal/toybank"
+	"github.com/treeline-nlp/treeline/parserkit"
 )
+
+func TestPublishRecordsTheBaseThatTheFileNames(t *testing.T) {
+	base, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(1, 10), parserkit.TrainOptions{Cycles: 1, Grammars: 1, NoSpanModel: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	adapted, err := parserkit.Adapt(t.Context(), base, toybank.Legal.Trees(1, 10), parserkit.AdaptOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	o := operator{t, brokertest.Start(t).Brokers[0]}
+	o.run("", "grammar", "publish", tempFile(t, string(adapted.Bytes())))
+	if got := o.list().Versions[0]; got.Version != adapted.Version() || got.Base != base.Version() {
+		t.Errorf("got %+v", got)
+	}
+}
 
 func TestGrammarCommands(t *testing.T) {
 	o := operator{t, brokertest.Start(t).Brokers[0]}

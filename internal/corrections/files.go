@@ -89,20 +89,21 @@ func (r FileReader) fromTreebanks(paths []string, stdin io.Reader) ([]*schemas.C
 	return found, cmp.Or(err, fault)
 }
 
-// fromJSON takes one object after another, however they are indented, such as edited records of the trees topic.
+// fromJSON takes corrections, or edited records of the trees topic.
 func (r FileReader) fromJSON(files []input.File, stdin io.Reader) (found []*schemas.Correction, err error) {
 	readAll := func(text io.Reader) error {
-		stream := json.NewDecoder(text)
-		for number := 1; ; number++ {
-			c, err := r.nextRecord(stream)
-			if errors.Is(err, io.EOF) {
-				return nil
-			}
+		objects, err := splitJSON(text)
+		if err != nil {
+			return fmt.Errorf("record %d: %w", len(objects)+1, err)
+		}
+		for i, object := range objects {
+			c, err := r.fromObject(object)
 			if err != nil {
-				return fmt.Errorf("record %d: %w", number, err)
+				return fmt.Errorf("record %d: %w", i+1, err)
 			}
 			found = append(found, c)
 		}
+		return nil
 	}
 	for _, file := range files {
 		if err := file.Read(stdin, r.Encoding, readAll); err != nil {
@@ -112,11 +113,24 @@ func (r FileReader) fromJSON(files []input.File, stdin io.Reader) (found []*sche
 	return found, nil
 }
 
-func (r FileReader) nextRecord(stream *json.Decoder) (*schemas.Correction, error) {
-	var object json.RawMessage
-	if err := stream.Decode(&object); err != nil {
-		return nil, err
+// splitJSON returns values that follow each other or stand in an array, however they are indented.
+func splitJSON(text io.Reader) (values []json.RawMessage, err error) {
+	for stream := json.NewDecoder(text); ; {
+		var value json.RawMessage
+		if err := stream.Decode(&value); errors.Is(err, io.EOF) {
+			return values, nil
+		} else if err != nil {
+			return values, err
+		}
+		var items []json.RawMessage
+		if json.Unmarshal(value, &items) != nil {
+			items = []json.RawMessage{value}
+		}
+		values = append(values, items...)
 	}
+}
+
+func (r FileReader) fromObject(object json.RawMessage) (*schemas.Correction, error) {
 	c, err := schemas.Decoder{Format: schemas.JSON}.Correction(object, "")
 	// A withdrawal needs no tree if it has an id.
 	if named := new(schemas.Correction); err != nil && r.Withdraw && schemas.Unmarshal(object, "", named) == nil && named.GetId() != "" {
