@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -44,6 +45,14 @@ func (s *Settings) AddProcessFlags(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&s.PluginEnv, "plugin-env", nil, "`variables` for the plugin, as NAME=value or as NAME to pass one on; it inherits no secrets")
 	flags.DurationVar(&s.Host.Timeout, "plugin-timeout", 20*time.Second, "how long the plugin may leave a batch unanswered before it counts as hung")
 	flags.DurationVar(&s.Host.StartTimeout, "plugin-start-timeout", time.Minute, "how long the plugin may take to start and load its grammar")
+}
+
+// ServeIfPlugin makes a program without the "plugin serve" command, such as a test, its own built-in plugin.
+// Call it first. It returns only if the process was not started as the plugin.
+func ServeIfPlugin() {
+	if slices.Equal(os.Args[1:], builtinArgs) {
+		plugin.Serve(plugin.LoadGrammar)
+	}
 }
 
 // digestFile returns the file that holds the program's digest, if one does.
