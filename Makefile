@@ -8,7 +8,7 @@ CONCURRENT += ./consumer ./producer ./internal/worker
 CONCURRENT += ./plugin ./internal/registry ./internal/hotswap ./internal/sidecar
 CONCURRENT += ./internal/review ./internal/review/queue
 
-.PHONY: build run test test-race test-purego chaos check lint vet tsc breaking schemas docs dist clean
+.PHONY: build run test test-race test-purego test-chart chaos check lint vet tsc breaking schemas docs dist clean
 
 build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
@@ -24,6 +24,10 @@ test-race:
 
 test-purego:
 	go test -tags purego -vet=off ./parserkit/internal/kernel/...
+
+# Helm and the Kubernetes types take over four CPU minutes to build, which is why `make test` leaves this out.
+test-chart: bin/tools/helm
+	CHART_TOOLS=$(abspath bin/tools) go test -count=1 -run Chart ./e2e
 
 # The whole fault test, and then the proof that it can fail. `make test` has a short form.
 SEED ?= 1
@@ -53,6 +57,9 @@ $(WEB)/node_modules/.package-lock.json: $(WEB)/package-lock.json
 # Each tool is pinned in tools/NAME/go.mod. They run for seconds, so they are built unoptimised, which is much quicker.
 bin/tools/%: tools/%/go.mod
 	CGO_ENABLED=0 GOGC=400 go build -C tools/$* -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath $@) tool
+
+bin/tools/helm: tools/helm/go.mod tools/helm/strict/main.go
+	CGO_ENABLED=0 GOGC=400 go build -C tools/helm -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath bin/tools)/ tool
 
 bin/tools/buf: tools/buf/go.mod
 	CGO_ENABLED=0 GOGC=400 go build -C tools/buf -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath bin/tools)/ tool

@@ -96,7 +96,7 @@ func (b *streamBench) stream(ctx context.Context, flags, texts []string) (s stre
 	if err != nil {
 		return s, err
 	}
-	defer kafka.Fake.Close()
+	defer kafka.Close()
 	worker, err := rig.StartWorker(b.treeline, kafka.Brokers, flags...)
 	if err != nil {
 		return s, err

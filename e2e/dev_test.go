@@ -5,6 +5,8 @@ package e2e
 import (
 	"encoding/json"
 	"math/rand/v2"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -62,9 +64,29 @@ func TestTheMainJob(t *testing.T) {
 	if got := dev.Metric("treeline_sentences_total"); got != 6 || len(plugins) != 1 {
 		t.Fatalf("%v sentences are counted and %d plugins run, want 6 and 1", got, len(plugins))
 	}
+	expectNamedMetricsExist(t, dev)
 	must(t, dev.Stop())
 	if rig.Alive(plugins[0]) {
 		t.Error("the plugin has outlived dev")
+	}
+}
+
+// expectNamedMetricsExist checks the alerts, the dashboard and the manual against a process that runs every service.
+func expectNamedMetricsExist(t *testing.T, dev *rig.Process) {
+	page, err := dev.Get("/metrics")
+	must(t, err)
+	for _, path := range []string{"charts/treeline/files/alerts.yaml", "charts/treeline/files/dashboard.json", "docs/operations.md"} {
+		text, err := os.ReadFile("../" + path)
+		must(t, err)
+		names := regexp.MustCompile(`treeline_\w+`).FindAllString(string(text), -1)
+		if len(names) == 0 {
+			t.Errorf("%s names no metric", path)
+		}
+		for _, name := range names {
+			if !regexp.MustCompile(`\b` + name + `\b`).MatchString(page) {
+				t.Errorf("%s names %s, which does not exist", path, name)
+			}
+		}
 	}
 }
 

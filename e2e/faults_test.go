@@ -10,8 +10,6 @@ import (
 	"github.com/treeline-nlp/treeline/internal/rig"
 	"github.com/treeline-nlp/treeline/internal/rig/chaos"
 	"github.com/treeline-nlp/treeline/internal/rig/soak"
-	"github.com/treeline-nlp/treeline/parserkit"
-	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
 // TestChaos is the short form of `make chaos`: each kind of fault, once.
@@ -28,17 +26,9 @@ func TestChaos(t *testing.T) {
 
 func TestSwapsUnderLoad(t *testing.T) {
 	t.Parallel()
-	var grammars [][]byte
-	for _, bracketed := range []string{"(ROOT (S (N Dogs) (VP (V like) (N water)) (. .)))", "(ROOT (S (N Dogs) (V saw) (N it) (. .)))"} {
-		example, err := tree.Parse(bracketed)
-		must(t, err)
-		g, err := parserkit.Train(t.Context(), []*tree.Tree{example}, parserkit.TrainOptions{Cycles: 1, Grammars: 1})
-		must(t, err)
-		grammars = append(grammars, g.Bytes())
-	}
 	random := rand.New(rand.NewPCG(2, 2))
 	report, err := soak.Run(t.Context(), soak.Config{
-		Program: program(t), Grammars: grammars, Swaps: 6, Backlog: 2000,
+		Program: program(t), Grammars: [][]byte{toyGrammar(t, 1), toyGrammar(t, 2)}, Swaps: 6, Backlog: 2000,
 		Texts: func(n int) []string { return rig.Texts(random, n) }, Sentences: rig.SentencesIn,
 	})
 	if err != nil || !report.Sound() || report.Repeated+report.Mixed != 0 || report.Leaked != 0 || len(report.Swaps) != 6 {

@@ -16,6 +16,8 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/cluster"
 	"github.com/treeline-nlp/treeline/internal/rig"
+	"github.com/treeline-nlp/treeline/internal/toybank"
+	"github.com/treeline-nlp/treeline/parserkit"
 )
 
 var programPath string
@@ -90,7 +92,7 @@ func startKafka(t *testing.T, partitions int) *rig.Kafka {
 	t.Helper()
 	kafka, err := rig.StartKafka(t.Context(), partitions)
 	must(t, err)
-	t.Cleanup(func() { kafka.Fake.Close() })
+	t.Cleanup(kafka.Close)
 	return kafka
 }
 
@@ -112,6 +114,13 @@ func audit(t *testing.T, c *cluster.Cluster) rig.Tally {
 	tally, err := rig.Audit(t.Context(), c, rig.SentencesIn)
 	must(t, err)
 	return tally
+}
+
+func toyGrammar(t *testing.T, seed uint64) []byte {
+	t.Helper()
+	g, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(seed, 20), parserkit.TrainOptions{NoSpanModel: true, Cycles: 1, Grammars: 1})
+	must(t, err)
+	return g.Bytes()
 }
 
 // need skips the test if the command fails, except in CI, which installs every tool.

@@ -2,7 +2,9 @@ package rig
 
 import (
 	"context"
+	"errors"
 	"log/slog"
+	"os"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kfake"
@@ -18,24 +20,47 @@ const Group = "treeline"
 type Kafka struct {
 	*cluster.Cluster
 	Fake *kfake.Cluster
+
+	dir     string
+	options []kfake.Opt
 }
 
-// StartKafka starts one broker, unless the options say otherwise. The caller must close Fake.
+// StartKafka starts one broker, unless the options say otherwise. The caller must call Close.
+// The logs are on disk: in memory, the broker would pause to copy them as they grow.
 func StartKafka(ctx context.Context, partitions int, options ...kfake.Opt) (*Kafka, error) {
-	fake, err := kfake.NewCluster(append([]kfake.Opt{kfake.NumBrokers(1), kfake.GroupMinSessionTimeout(time.Second)}, options...)...)
+	dir, err := os.MkdirTemp("", "treeline-kafka-")
 	if err != nil {
 		return nil, err
 	}
-	settings := cluster.Settings{Brokers: fake.ListenAddrs()}
-	c, err := settings.Open(slog.New(slog.DiscardHandler))
+	defaults := []kfake.Opt{kfake.NumBrokers(1), kfake.DataDir(dir), kfake.GroupMinSessionTimeout(time.Second)}
+	k := &Kafka{dir: dir, options: append(defaults, options...)}
+	if err := k.Reopen(); err != nil {
+		return nil, errors.Join(err, os.RemoveAll(dir))
+	}
+	settings := cluster.Settings{Brokers: k.Fake.ListenAddrs()}
+	if k.Cluster, err = settings.Open(slog.New(slog.DiscardHandler)); err == nil {
+		_, err = k.CreateTopics(ctx, cluster.Layout{Partitions: partitions})
+	}
+	if err != nil {
+		k.Close()
+		return nil, err
+	}
+	return k, nil
+}
+
+// Reopen starts the brokers from their files, after Fake was closed. The options must fix their ports.
+func (k *Kafka) Reopen() error {
+	fake, err := kfake.NewCluster(k.options...)
 	if err == nil {
-		_, err = c.CreateTopics(ctx, cluster.Layout{Partitions: partitions})
+		k.Fake = fake
 	}
-	if err != nil {
-		fake.Close()
-		return nil, err
-	}
-	return &Kafka{c, fake}, nil
+	return err
+}
+
+// Close stops the brokers and deletes their files.
+func (k *Kafka) Close() {
+	k.Fake.Close()
+	os.RemoveAll(k.dir)
 }
 
 // Feed writes texts to the partitions of the sentences topic in turn.

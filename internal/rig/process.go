@@ -94,6 +94,11 @@ func (p *Process) Stop() error {
 	if err := p.cmd.Process.Signal(syscall.SIGTERM); err != nil {
 		return p.Explain(errors.New("the process had ended already"))
 	}
+	return p.Wait()
+}
+
+// Wait returns an error unless the process exits with 0. It kills one that takes too long.
+func (p *Process) Wait() error {
 	defer time.AfterFunc(Patience, p.Kill).Stop()
 	<-p.exited
 	return p.Explain(p.err)
@@ -111,7 +116,8 @@ func (p *Process) Explain(err error) error {
 // Address returns the loopback address that the process has logged under a key, or "".
 // The key is a regular expression.
 func (p *Process) Address(key string) string {
-	if match := regexp.MustCompile(`\b(?:` + key + `)"?[=:]"?(127\.0\.0\.1:\d+)`).FindStringSubmatch(p.Stderr.String()); match != nil {
+	logged := regexp.MustCompile(`\b(?:` + key + `)"?[=:]"?(?:http://)?(127\.0\.0\.1:\d+)`)
+	if match := logged.FindStringSubmatch(p.Stderr.String()); match != nil {
 		return match[1]
 	}
 	return ""

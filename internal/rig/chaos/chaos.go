@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net"
-	"os"
 	"slices"
 	"time"
 
@@ -46,12 +45,11 @@ type Report struct {
 
 type run struct {
 	Config
-	report       Report
-	random       *rand.Rand
-	ports        []*port
-	kafkaOptions []kfake.Opt
-	kafka        *rig.Kafka
-	workers      []*rig.Process
+	report  Report
+	random  *rand.Rand
+	ports   []*port
+	kafka   *rig.Kafka
+	workers []*rig.Process
 }
 
 // Run returns an error if the stream stalls or a worker dies by itself. What was lost is in the report.
@@ -59,14 +57,9 @@ func Run(ctx context.Context, cfg Config) (Report, error) {
 	if cfg.Faults < 1 || cfg.Records < cfg.Faults {
 		return Report{}, errors.New("a run needs a fault, and a record for each fault")
 	}
-	dir, err := os.MkdirTemp("", "treeline-chaos-")
-	if err != nil {
-		return Report{}, err
-	}
-	defer os.RemoveAll(dir)
 	r := &run{Config: cfg, report: Report{Faults: map[string]int{}}, random: rand.New(rand.NewPCG(cfg.Seed, 0))}
 	defer r.close()
-	if err := r.start(ctx, dir); err != nil {
+	if err := r.start(ctx); err != nil {
 		return r.report, err
 	}
 	if err := r.strikeAll(ctx); err != nil {
@@ -75,11 +68,12 @@ func Run(ctx context.Context, cfg Config) (Report, error) {
 		}
 		return r.report, err
 	}
-	r.report.Tally, err = rig.Audit(ctx, r.kafka.Cluster, rig.SentencesIn)
+	tally, err := rig.Audit(ctx, r.kafka.Cluster, rig.SentencesIn)
+	r.report.Tally = tally
 	return r.report, err
 }
 
-func (r *run) start(ctx context.Context, dir string) (err error) {
+func (r *run) start(ctx context.Context) (err error) {
 	var numbers []int
 	for range brokers {
 		p, err := openPort()
@@ -88,13 +82,13 @@ func (r *run) start(ctx context.Context, dir string) (err error) {
 		}
 		r.ports, numbers = append(r.ports, p), append(numbers, p.number())
 	}
-	r.kafkaOptions = []kfake.Opt{
-		kfake.Ports(numbers...), kfake.DataDir(dir), kfake.GroupMinSessionTimeout(time.Second),
+	options := []kfake.Opt{
+		kfake.Ports(numbers...),
 		kfake.ListenFn(func(_, address string) (net.Listener, error) {
 			return r.ports[slices.IndexFunc(r.ports, func(p *port) bool { return p.socket.Addr().String() == address })].listen(), nil
 		}),
 	}
-	if r.kafka, err = rig.StartKafka(ctx, partitions, r.kafkaOptions...); err != nil {
+	if r.kafka, err = rig.StartKafka(ctx, partitions, options...); err != nil {
 		return err
 	}
 	for range workers {
@@ -116,7 +110,7 @@ func (r *run) close() {
 		worker.Kill()
 	}
 	if r.kafka != nil {
-		r.kafka.Fake.Close()
+		r.kafka.Close()
 	}
 	for _, p := range r.ports {
 		p.socket.Close()

@@ -118,11 +118,7 @@ func (r *run) restartCluster(ctx context.Context) error {
 	if err := r.linger(ctx, 400*time.Millisecond); err != nil {
 		return err
 	}
-	restarted, err := kfake.NewCluster(r.kafkaOptions...)
-	if err == nil {
-		r.kafka.Fake = restarted
-	}
-	return err
+	return r.kafka.Reopen()
 }
 
 func (r *run) moveLeaders(context.Context) error {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strconv"
 	"time"
 
@@ -66,7 +67,7 @@ func Run(ctx context.Context, cfg Config) (_ Report, err error) {
 	if r.kafka, err = rig.StartKafka(ctx, partitions); err != nil {
 		return r.report, err
 	}
-	defer r.kafka.Fake.Close()
+	defer r.kafka.Close()
 	if r.registry, err = registry.Open(ctx, r.kafka.Cluster, slog.Default()); err != nil {
 		return r.report, err
 	}
@@ -147,15 +148,16 @@ func (r *run) swap(ctx context.Context, turn int) error {
 	if err := r.activate(ctx, turn); err != nil {
 		return err
 	}
-	if err := rig.Await(ctx, "the old plugin has ended", func() bool { return !rig.Alive(old[0]) }); err != nil {
+	if err := rig.Await(ctx, "the old plugin has ended", func() bool { return !slices.ContainsFunc(old, rig.Alive) }); err != nil {
 		return err
 	}
 	s := Swap{Took: time.Since(began)}
 	if err := rig.Sleep(ctx, r.Pause); err != nil {
 		return err
 	}
-	if inUse := "treeline_grammar_info{version=" + strconv.Quote(r.registry.State().Active()) + "}"; r.worker.Metric(inUse) != 1 {
-		return errors.New("the worker does not use the active grammar")
+	inUse := "treeline_grammar_info{version=" + strconv.Quote(r.registry.State().Active()) + "}"
+	if err := rig.Await(ctx, "the worker uses the active grammar", func() bool { return r.worker.Metric(inUse) == 1 }); err != nil {
+		return err
 	}
 	_, s.Megabytes = r.worker.Usage()
 	s.Goroutines, s.Files = r.worker.Metric("go_goroutines"), r.worker.Metric("process_open_fds")

@@ -1,0 +1,135 @@
+//go:build linux
+
+package e2e
+
+import (
+	"io"
+	"net/http"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/treeline-nlp/treeline/internal/broker/brokertest"
+	"github.com/treeline-nlp/treeline/internal/rig"
+	"github.com/treeline-nlp/treeline/parserkit"
+)
+
+const password = "open-sesame"
+
+// documentedUsers returns a broker's options for ACLs, with a user for each row of the manual's table.
+func documentedUsers(t *testing.T) []kfake.Opt {
+	t.Helper()
+	page, err := os.ReadFile("../docs/operations.md")
+	must(t, err)
+	_, section, _ := strings.Cut(string(page), "\n## ACLs\n")
+	section, _, _ = strings.Cut(section, "\n## ")
+	columns := []kfake.ACL{
+		{Resource: kmsg.ACLResourceTypeTopic, Operation: kmsg.ACLOperationRead, Name: "treeline."},
+		{Resource: kmsg.ACLResourceTypeTopic, Operation: kmsg.ACLOperationWrite, Name: "treeline."},
+		{Resource: kmsg.ACLResourceTypeTopic, Operation: kmsg.ACLOperationDescribeConfigs, Name: "treeline."},
+		{Resource: kmsg.ACLResourceTypeTopic, Operation: kmsg.ACLOperationCreate, Name: "treeline."},
+		{Resource: kmsg.ACLResourceTypeGroup, Operation: kmsg.ACLOperationRead},
+	}
+	options := []kfake.Opt{kfake.EnableSASL(), kfake.EnableACLs()}
+	for _, row := range regexp.MustCompile("(?m)^\\| `([a-z-]+)` \\|(.*)\\|$").FindAllStringSubmatch(section, -1) {
+		var rights []kfake.ACL
+		for i, cell := range strings.Split(row[2], "|") {
+			for _, name := range regexp.MustCompile(`[a-z-]+`).FindAllString(cell, -1) {
+				right := columns[i]
+				right.Allow, right.Pattern = true, kmsg.ACLResourcePatternTypePrefixed
+				if name != "all" {
+					right.Name, right.Pattern = right.Name+name, kmsg.ACLResourcePatternTypeLiteral
+				}
+				rights = append(rights, right)
+			}
+		}
+		options = append(options, kfake.User("SCRAM-SHA-512", row[1], password, rights...))
+	}
+	return options
+}
+
+// callReview makes a call of the review page's API, and returns the status and the answer.
+func callReview(t *testing.T, review *rig.Process, token, route, body string) (int, string) {
+	t.Helper()
+	method, path, _ := strings.Cut(route, " ")
+	request, err := http.NewRequest(method, "http://"+review.Address("address")+path, strings.NewReader(body))
+	must(t, err)
+	request.Header = http.Header{"Authorization": {"Bearer " + token}, "Treeline-Annotator": {"test"}, "Content-Type": {"application/json"}}
+	response, err := http.DefaultClient.Do(request)
+	must(t, err)
+	defer response.Body.Close()
+	answer, err := io.ReadAll(response.Body)
+	must(t, err)
+	return response.StatusCode, string(answer)
+}
+
+func TestEachRoleWorksWithItsDocumentedACLs(t *testing.T) {
+	t.Parallel()
+	broker := brokertest.StartEmpty(t, documentedUsers(t)...).Brokers[0]
+	launch := func(user, stdin string, args ...string) *rig.Process {
+		cmd := rig.Command(program(t), append(args, "--brokers", broker, "--sasl-mechanism", "scram-sha-512", "--sasl-username", user)...)
+		cmd.Env, cmd.Stdin = append(cmd.Env, "TREELINE_SASL_PASSWORD="+password, "TREELINE_LOG_LEVEL=debug"), strings.NewReader(stdin)
+		return start(t, cmd)
+	}
+	expectClean := func(p *rig.Process) {
+		if log := p.Stderr.String(); regexp.MustCompile(`(?i)authoriz|ACL|` + password).MatchString(log) {
+			t.Errorf("a right is missing, or the password is logged:\n%s", log)
+		}
+	}
+	do := func(stdin string, args ...string) string {
+		p := launch(args[0], stdin, args...)
+		must(t, p.Wait())
+		expectClean(p)
+		return p.Stdout.String()
+	}
+	serve := func(args ...string) *rig.Process {
+		p := launch(args[0], "", append(args, "--http-listen", "127.0.0.1:0")...)
+		must(t, p.AwaitReady(t.Context()))
+		return p
+	}
+	grammar := filepath.Join(t.TempDir(), "toy.tlg")
+	must(t, os.WriteFile(grammar, toyGrammar(t, 1), 0o600))
+
+	do("", "topics", "create", "--partitions", "1")
+	do("", "grammar", "publish", grammar)
+	worker, sidecar, review := serve("worker", "--review-random", "1", "--max-record-bytes", "100"), serve("sidecar"), serve("review")
+	do("Dogs bark.\n"+strings.Repeat("long ", 30), "send", "--input", "lines")
+	do("", "tail", "--count", "1")
+	do("", "tail", "--count", "1", "--scores")
+	await(t, worker, "both records are finished", func() bool { return worker.Metric("treeline_records_total") == 2 })
+	if replayed := do("", "dead-letters", "replay"); !strings.Contains(replayed, "treeline.sentences/0/1") {
+		t.Errorf("got %q", replayed)
+	}
+	do("(ROOT (S (NN Dogs) (VB bark)))", "correct", "--annotator", "test")
+	do("", "export")
+	do("", "grammar", "retrain", "--wait")
+	for _, call := range [][2]string{
+		{"POST /api/queue/skip", `{"id": "a"}`},
+		{"POST /api/corrections", `{"id": "a", "tree": "(ROOT (S (NN Cats) (VB purr)))"}`},
+		{"POST /api/grammars/rollback", `{"active": "` + versionOf(t, grammar) + `"}`},
+	} {
+		if status, answer := callReview(t, review, "", call[0], call[1]); status != http.StatusOK {
+			t.Errorf("%s: %d %s", call[0], status, answer)
+		}
+	}
+	do("", "grammar", "activate", versionOf(t, grammar))
+	for _, service := range []*rig.Process{worker, sidecar, review} {
+		must(t, service.Stop())
+		expectClean(service)
+	}
+
+	if err := launch("send", "", "tail").Wait(); err == nil || !strings.Contains(err.Error(), "ACLs do not allow") {
+		t.Errorf("a user without the right got %v", err)
+	}
+}
+
+func versionOf(t *testing.T, grammar string) string {
+	g, err := parserkit.Load(grammar)
+	must(t, err)
+	return g.Version()
+}
