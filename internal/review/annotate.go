@@ -11,15 +11,11 @@ import (
 	"github.com/treeline-nlp/treeline/internal/corrections"
 	"github.com/treeline-nlp/treeline/internal/review/draft"
 	"github.com/treeline-nlp/treeline/internal/review/queue"
-	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-const (
-	correctionsPerPage = 50
-	longestID          = 4096
-)
+const correctionsPerPage = 50
 
 type status struct {
 	Annotator   string   `json:"annotator"`
@@ -49,8 +45,8 @@ type sentenceID struct {
 }
 
 func (id sentenceID) validate() error {
-	if id.ID == "" || len(id.ID) > longestID || id.Index < 0 {
-		return refusal(http.StatusBadRequest, "a sentence needs an id of 1 to %d bytes, and a sentence_index of 0 or more", longestID)
+	if id.ID == "" || id.Index < 0 {
+		return refusal(http.StatusBadRequest, "a sentence needs an id, and a sentence_index of 0 or more")
 	}
 	return nil
 }
@@ -71,7 +67,7 @@ func (s *server) next(ctx context.Context, r request) (*task, error) {
 	if sentence == nil {
 		return nil, err
 	}
-	d, err := s.parser(ctx)(parserkit.Sentence{Words: sentence.Words})
+	d, err := draft.Open(sentence.Words, s.parser(ctx))
 	if isRefusal(err) {
 		d, err = flat(sentence.Words), nil
 	}

@@ -81,7 +81,7 @@ func (s *server) split(input *schemas.Input, mode token.Mode) ([]token.Sentence,
 }
 
 // options leave time for a fallback, so that a slow sentence still gets a tree.
-func (s *server) options() parserkit.Options { return parserkit.Options{Timeout: s.Patience / 2} }
+func (s *server) options() parserkit.Options { return parserkit.Options{Timeout: s.Patience / 3} }
 
 func (s *server) parseAll(ctx context.Context, sentences []parserkit.Sentence, opts parserkit.Options) (plugin.Batch, error) {
 	batch, err := s.host.Parse(ctx, sentences, opts)
@@ -97,9 +97,8 @@ func (s *server) parseAll(ctx context.Context, sentences []parserkit.Sentence, o
 }
 
 func (s *server) parser(ctx context.Context) draft.Parser {
-	return func(sentence parserkit.Sentence) (draft.Draft, error) {
-		opts := s.options()
-		opts.Alternatives = true
+	return func(sentence parserkit.Sentence, opts parserkit.Options) (draft.Draft, error) {
+		opts.Timeout = s.options().Timeout
 		batch, err := s.parseAll(ctx, []parserkit.Sentence{sentence}, opts)
 		if err != nil {
 			return draft.Draft{}, err

@@ -26,8 +26,8 @@ func (d Draft) Index(p Phrase) int {
 	return -1
 }
 
-// lacking returns the phrases of d that other does not have.
-func (d Draft) lacking(other Draft) []Phrase {
+// Lacking returns the phrases of d that other does not have.
+func (d Draft) Lacking(other Draft) []Phrase {
 	var phrases []Phrase
 	for _, b := range d.Constituents {
 		if other.Index(b.Phrase) < 0 {

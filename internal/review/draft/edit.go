@@ -148,7 +148,10 @@ func (d *Draft) replace(old, with Phrase, depth int) error {
 	}
 	d.insert(with, depth)
 	d.require(with)
-	d.forbid(old)
+	// A phrase on another span may be right as well, so the parser is free to bring the old one back.
+	if old.Span == with.Span {
+		d.forbid(old)
+	}
 	return nil
 }
 

@@ -47,10 +47,10 @@ func (d *Draft) forbid(p Phrase) {
 }
 
 func (d *Draft) pinDifferences(before Draft) {
-	for _, p := range d.lacking(before) {
+	for _, p := range d.Lacking(before) {
 		d.require(p)
 	}
-	for _, p := range before.lacking(*d) {
+	for _, p := range before.Lacking(*d) {
 		d.forbid(p)
 	}
 }

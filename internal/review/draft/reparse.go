@@ -1,37 +1,43 @@
 package draft
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit"
 )
 
-// Parser returns the draft of a sentence's best tree, with alternatives.
-type Parser func(parserkit.Sentence) (Draft, error)
+// Parser returns the draft of a sentence's parse.
+type Parser func(parserkit.Sentence, parserkit.Options) (Draft, error)
 
-// Reparse takes a draft that has just had the edit applied, and returns the best tree under all its pins.
+// A person's time is worth the parser's best effort. The default decoder weighs each bracket alone,
+// which around a pin often leaves halves of two readings.
+var options = parserkit.Options{Effort: parserkit.EffortBest, Decoder: parserkit.MaxRuleProduct, Alternatives: true}
+
+// Open returns the draft that a person starts from.
+func Open(words []string, parse Parser) (Draft, error) {
+	return parse(parserkit.Sentence{Words: words}, options)
+}
+
+// Reparse takes a draft that has just had the edit applied, and returns the best tree that meets all its pins
+// and keeps what the annotator has passed.
 func (d Draft) Reparse(e Edit, parse Parser) (Draft, error) {
 	if e.Kind == Rewrite {
 		return d, nil
 	}
-	sentence := parserkit.Sentence{Words: make([]string, len(d.Tokens)), Tags: make([]string, len(d.Tokens))}
-	for i, token := range d.Tokens {
-		if sentence.Words[i] = token.Text; token.Pinned {
-			sentence.Tags[i] = token.Tag
-		}
-	}
-	for _, pin := range d.Constraints {
-		sentence.Constraints = append(sentence.Constraints, pin.constraint())
-	}
-	next, err := parse(sentence)
+	next, err := parse(d.sentence(progress{}), options)
 	if err != nil {
 		return Draft{}, err
 	}
-	next.impose(d, d.Constraints)
+	if read := d.progressAt(e, next); read != (progress{}) {
+		if next, err = parse(d.sentence(read), options); err != nil {
+			return Draft{}, err
+		}
+		next.keep(d, read)
+	}
+	next.impose(d)
 	next.Constraints = d.Constraints
 	next.settle()
-	next.Changes = Changes{Added: next.lacking(d), Removed: d.lacking(next)}
+	next.Changes = Changes{Added: next.Lacking(d), Removed: d.Lacking(next)}
 	for i, token := range next.Tokens {
 		if token.Tag != d.Tokens[i].Tag {
 			next.Changes.Retagged = append(next.Changes.Retagged, i)
@@ -40,27 +46,41 @@ func (d Draft) Reparse(e Edit, parse Parser) (Draft, error) {
 	return next.finished(), nil
 }
 
+func (d Draft) sentence(read progress) parserkit.Sentence {
+	s := parserkit.Sentence{Words: make([]string, len(d.Tokens)), Tags: make([]string, len(d.Tokens))}
+	for i, token := range d.Tokens {
+		if s.Words[i] = token.Text; token.Pinned || read.passedWord(i) {
+			s.Tags[i] = token.Tag
+		}
+	}
+	for _, pin := range slices.Concat(d.Constraints, d.implied(read)) {
+		s.Constraints = append(s.Constraints, pin.constraint())
+	}
+	return s
+}
+
 // impose makes a parse meet the pins of the edited draft. A plugin may ignore pins, a grammar may lack a label,
 // and no pin can say which of two phrases on one span is above the other.
-func (d *Draft) impose(edited Draft, pins []Pin) {
+func (d *Draft) impose(edited Draft) {
 	for i, token := range edited.Tokens {
 		if d.Tokens[i].Text = token.Text; token.Pinned {
 			d.Tokens[i] = token
 		}
 	}
-	for _, pin := range pins {
+	for _, pin := range edited.Constraints {
 		d.drop(pin.rulesOut)
-		if !d.meets(pin) {
-			first, _ := edited.Chain(pin.Span)
-			d.insert(pin.Phrase, edited.Index(pin.Phrase)-first)
-		}
-	}
-	for _, pin := range pins {
-		first, count := d.Chain(pin.Span)
-		chain := d.Constituents[first : first+count]
-		if !slices.ContainsFunc(chain, func(b Bracket) bool { return edited.Index(b.Phrase) < 0 }) {
-			slices.SortStableFunc(chain, func(a, b Bracket) int { return cmp.Compare(edited.Index(a.Phrase), edited.Index(b.Phrase)) })
-		}
 	}
 	d.tidy()
+	required := map[Span]bool{}
+	for _, pin := range edited.Constraints {
+		if pin.Forbid {
+			continue
+		}
+		if required[pin.Span] || !d.meets(pin) {
+			first, count := d.Chain(pin.Span)
+			from, n := edited.Chain(pin.Span)
+			d.Constituents = slices.Replace(d.Constituents, first, first+count, edited.Constituents[from:from+n]...)
+		}
+		required[pin.Span] = true
+	}
 }

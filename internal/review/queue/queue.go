@@ -7,7 +7,6 @@ package queue
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -137,7 +136,7 @@ func (q *Queue) writeClaim(ctx context.Context, c *schemas.Claim, giveUp bool) e
 		return err
 	}
 	if err := q.producer.Write(ctx, record); err != nil {
-		return fmt.Errorf("cannot write to %s: %w", record.Topic, err)
+		return err
 	}
 	return catchUp(ctx, q.control, q.corrections)
 }
@@ -149,7 +148,7 @@ func (q *Queue) Save(ctx context.Context, c *schemas.Correction) error {
 		return err
 	}
 	if err := q.producer.Write(ctx, record); err != nil {
-		return fmt.Errorf("cannot write to %s: %w", record.Topic, err)
+		return err
 	}
 	_ = catchUp(ctx, q.corrections) // It is saved, even if it cannot be read back yet.
 	return nil

@@ -45,8 +45,11 @@ export function query({ id, sentence_index }) {
 /** @type {() => Promise<Status>} */
 export const status = () => call("GET", "status");
 
+/** As the server parses after an edit, so that the first edit changes only what it bears on. */
+const options = { effort: "best", decoder: "max-rule-product", alternatives: true };
+
 /** @type {(text: string, input: string) => Promise<{sentences: Draft[]}>} */
-export const parse = (text, input) => call("POST", `parse?input=${input}`, { text, options: { alternatives: true } });
+export const parse = (text, input) => call("POST", `parse?input=${input}`, { text, options });
 
 /** @type {(draft: Draft, edit: Edit, manual: boolean) => Promise<Draft>} */
 export const edit = (draft, edit, manual) => call("POST", "edit", { draft, edit, manual });

@@ -92,6 +92,15 @@ export function showDialog(className, name, ...children) {
   return dialog;
 }
 
+/**
+ * Shows a letter as it is printed on its key, since a small l looks like a 1.
+ * @param {string} key
+ */
+export function keycap(key) {
+  const shown = /^[A-Z]$/.test(key) ? `⇧${key}` : /^[a-z]$/.test(key) ? key.toUpperCase() : key;
+  return html("kbd", {}, key === "Enter" ? "↵" : shown);
+}
+
 /** @param {string} selector */
 export function find(selector) {
   const element = document.querySelector(selector);

@@ -27,11 +27,32 @@ export function languageOf(text) {
 }
 
 /**
+ * Returns the space that running text would have before a token.
+ * @param {Draft} draft
+ * @param {number} i
+ */
+export function spaceBefore({ tokens }, i) {
+  const [before, word] = [tokens[i - 1]?.text, tokens[i]?.text];
+  if (!before || !word || /^([.,;:!?%)\]”…]+|n['’]t|['’](s|m|d|re|ve|ll))$/i.test(word) || /^[(\[“$£€]$/.test(before)) return "";
+  const unspaced = /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\u3000-\u303f\uff00-\uffef]/u;
+  return unspaced.test(before.slice(-1) + word[0]) ? "" : " ";
+}
+
+/**
+ * @param {Draft} draft
+ * @param {number} start
+ * @param {number} end
+ */
+export function runningText(draft, start, end) {
+  return draft.tokens.slice(start, end).map((token, i) => (i > 0 ? spaceBefore(draft, start + i) : "") + token.text).join("");
+}
+
+/**
  * Returns a span's words, without the middle if they are many.
  * @param {Draft} draft
  * @param {Span} span
  */
-export function excerpt(draft, span) {
-  const words = draft.tokens.slice(span.start, span.end).map((token) => token.text);
-  return (words.length > 5 ? [...words.slice(0, 2), "…", ...words.slice(-2)] : words).join(" ");
+export function excerpt(draft, { start, end }) {
+  if (end - start <= 5) return runningText(draft, start, end);
+  return `${runningText(draft, start, start + 2)} … ${runningText(draft, end - 2, end)}`;
 }

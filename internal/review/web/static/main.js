@@ -29,7 +29,7 @@ function show(view) {
   clearProblem();
   fill(find("main"), view.element);
   /** @type {HTMLElement | null} */
-  const first = view.element.querySelector("[autofocus]");
+  const first = view.element.querySelector("[data-focus]");
   first?.focus();
 }
 

@@ -3,7 +3,7 @@
 import { excerpt } from "../format.js";
 import { crosses, sameSpan } from "../tree/model.js";
 
-const mostShown = 5;
+const mostShown = 3;
 
 /**
  * @typedef {{label: string, words: string, confidence: number, edit: Edit}} Alternative

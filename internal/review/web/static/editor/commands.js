@@ -63,7 +63,7 @@ const selecting = [
   { keys: ["Escape"], run: (s) => s.select(s.anchor) },
   { keys: ["n"], run: (s) => seekDoubt(s, 1) },
   { keys: ["N"], run: (s) => seekDoubt(s, -1) },
-  { keys: ["1", "2", "3", "4", "5"], run: (s, event) => takeAlternative(s, Number(event?.key) - 1) },
+  { keys: ["1", "2", "3"], run: (s, event) => takeAlternative(s, Number(event?.key) - 1) },
 ];
 
 const commands = [...editing, ...pinning, ...travelling, ...selecting];
@@ -118,7 +118,8 @@ function step(session, direction, extend) {
  * @param {-1 | 1} direction
  */
 function seekDoubt(session, direction) {
-  const nodes = direction > 0 ? session.tree.nodes : session.tree.nodes.toReversed();
+  const nodes = session.tree.inReadingOrder();
+  if (direction < 0) nodes.reverse();
   const doubt = [...nodes.slice(nodes.indexOf(session.focus) + 1), ...nodes].find((node) => node.doubtful);
   if (doubt) session.select(doubt);
   else notify("Nothing is in doubt.");

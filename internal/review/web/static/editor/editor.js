@@ -1,6 +1,6 @@
 /** @import {Task} from "../types.js" */
 import * as api from "../api.js";
-import { button, fill, html } from "../dom.js";
+import { button, fill, html, keycap } from "../dom.js";
 import { complain, notify } from "../notices.js";
 import { refreshStatus } from "../status.js";
 import { keep, recall } from "../storage.js";
@@ -31,10 +31,10 @@ export class Editor {
   #canvas = html("div", { class: "canvas", tabindex: 0, role: "application", "aria-label": "Tree. Press ? for the keys." });
   #changes = html("div", { class: "changes", "aria-live": "polite" });
   #inspector = html("div", { class: "inspector", "aria-live": "polite" });
-  #reparse = button({ class: "quiet switch", role: "switch" }, () => this.#press("r"), "Re-parse", html("kbd", {}, "r"));
+  #reparse = button({ class: "quiet switch", role: "switch" }, () => this.#press("r"), "Re-parse", keycap("r"));
   #tools = [...editing, ...pinning, ...travelling].filter((command) => command.button).map((command) => {
     const [key] = command.keys;
-    return { command, element: button({ class: "quiet", title: command.help }, () => this.#press(key), command.button, html("kbd", {}, key)) };
+    return { command, element: button({ class: "quiet", title: command.help }, () => this.#press(key), command.button, keycap(key)) };
   });
 
   /**
@@ -57,8 +57,7 @@ export class Editor {
     };
     this.actions = [...actions, save];
     this.buttons = html("fieldset", { class: "buttons" }, ...this.actions.map((action) =>
-      button({ class: action === save && "primary" }, () => this.#leave(action), action.name,
-        action.key && html("kbd", {}, action === save ? "↵" : action.key))));
+      button({ class: action === save && "primary" }, () => this.#leave(action), action.name, action.key && keycap(action.key))));
     const toolbar = html("div", { class: "toolbar", role: "toolbar" }, ...this.#tools.map((tool) => tool.element), this.#reparse);
     this.element = html(
       "section",
@@ -69,6 +68,11 @@ export class Editor {
     );
     // After a click, Enter must save, and not press that button again.
     this.#inspector.addEventListener("click", () => this.focus());
+    this.#inspector.addEventListener("pointerover", ({ target }) => {
+      const { start, end } = (target instanceof Element && target.closest("button")?.dataset) || {};
+      this.#drawing?.preview({ start: Number(start), end: Number(end) });
+    });
+    this.#inspector.addEventListener("pointerleave", () => this.#drawing?.preview());
     this.#watchCanvas();
     this.#render(false);
   }
@@ -90,7 +94,7 @@ export class Editor {
       if (contentRect.width === this.#width) return;
       this.#width = contentRect.width;
       this.#drawing = undefined;
-      requestAnimationFrame(() => this.#render(false));
+      requestAnimationFrame(() => this.#render(true));
     }).observe(this.#canvas);
   }
 

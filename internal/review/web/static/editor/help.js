@@ -1,5 +1,5 @@
 /** @import {Command} from "./commands.js" */
-import { button, html, showDialog } from "../dom.js";
+import { button, html, keycap, showDialog } from "../dom.js";
 import { editing, pinning, travelling } from "./commands.js";
 
 /** @type {(commands: Command[]) => [string[], string][]} */
@@ -14,9 +14,9 @@ const sections = {
     [["n", "N"], "The next doubt, or the one before"],
     [["+", "-"], "Zoom"],
   ],
-  Finish: [[["↵"], "Save the tree, changed or not"], [["s"], "Skip the sentence"], [["b"], "Go back, to amend or withdraw"]],
-  Edit: [[["1–5"], "Take an alternative"], ...rowsOf(editing), ...rowsOf(travelling)],
-  Parser: rowsOf(pinning),
+  Finish: [[["Enter"], "Save the tree, changed or not"], [["s"], "Skip the sentence"], [["b"], "Go back, to amend or withdraw"]],
+  Edit: [[["1–3"], "Take an alternative"], ...rowsOf(editing), ...rowsOf(travelling)],
+  Parser: [...rowsOf(pinning), [[], "Work from left to right, inner phrases first. What you have passed stays, and the parser redoes the rest."]],
   Mouse: [
     [[], "Drag over words to wrap them."],
     [[], "Drag a label on to a phrase to move it there."],
@@ -31,7 +31,7 @@ export function showHelp() {
     html("h2", {}, "Keys"),
     html("div", { class: "sections" }, ...Object.entries(sections).map(([title, rows]) =>
       html("section", {}, html("h3", {}, title), ...rows.map(([keys, text]) =>
-        html("p", {}, keys.length > 0 && html("span", {}, ...keys.map((key) => html("kbd", {}, key))), text))))),
+        html("p", {}, keys.length > 0 && html("span", {}, ...keys.map((key) => keycap(key))), text))))),
     html("div", { class: "buttons" }, button({}, () => dialog.close(), "Close", html("kbd", {}, "Esc"))),
   );
 }

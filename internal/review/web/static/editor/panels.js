@@ -3,8 +3,8 @@
 /** @import {Child} from "../dom.js" */
 /** @import {Draft, Phrase, Task} from "../types.js" */
 /** @import {Session} from "./session.js" */
-import { button, html } from "../dom.js";
-import { counted, excerpt, languageOf, percent } from "../format.js";
+import { button, html, keycap } from "../dom.js";
+import { counted, excerpt, languageOf, percent, runningText, spaceBefore } from "../format.js";
 import { status } from "../status.js";
 import { alternativesOf } from "./alternatives.js";
 import { takeAlternative } from "./commands.js";
@@ -27,7 +27,7 @@ export function facts(task, { draft, tree, manual }) {
     pins > 0 && html("span", { class: "key pinned" }, counted(pins, "pin")),
     task.random && html("span", { class: "key", title: "Drawn at random, to measure the parser's quality" }, "random sample"),
     draft.fallback && html("span", { class: "key", title: "No full parse was found" }, "pieced together"),
-    stale && html("span", { class: "key changed" }, "A new grammar is active: press ", html("kbd", {}, "g"), " to use it"),
+    stale && html("span", { class: "key changed" }, "A new grammar is active: press ", keycap("g"), " to use it"),
   ];
 }
 
@@ -35,16 +35,14 @@ export function facts(task, { draft, tree, manual }) {
  * Returns the sentence as running text, with the selection marked.
  * @param {Session} session
  */
-export function sentence({ draft, place }) {
-  const language = languageOf(draft.tree);
-  const words = draft.tokens.map((token) => token.text);
-  const gap = language === "ja" ? "" : " ";
+export function sentence({ draft, place: { start, end } }) {
+  const count = draft.tokens.length;
   return html(
     "span",
-    { lang: language },
-    words.slice(0, place.start).join(gap) + gap,
-    html("mark", {}, words.slice(place.start, place.end).join(gap)),
-    gap + words.slice(place.end).join(gap),
+    { lang: languageOf(draft.tree) },
+    runningText(draft, 0, start) + spaceBefore(draft, start),
+    html(end - start < count ? "mark" : "span", {}, runningText(draft, start, end)),
+    spaceBefore(draft, end) + runningText(draft, end, count),
   );
 }
 
@@ -81,15 +79,15 @@ export function inspector(session) {
       "span",
       { class: "selection" },
       html("b", {}, node?.label ?? counted(place.end - place.start, "word")),
-      html("span", { class: "words" }, excerpt(draft, place)),
+      alternatives.length === 0 && html("span", { class: "words" }, excerpt(draft, place)),
       node && html("small", {}, node.pinned ? "pinned" : percent(node.confidence)),
     ),
     alternatives.length > 0 && html("small", {}, "or"),
-    ...alternatives.map(({ label, words, confidence }, i) =>
+    ...alternatives.map(({ label, words, confidence, edit }, i) =>
       button(
-        { class: "alternative" },
+        { class: "alternative", "data-start": edit.with?.start, "data-end": edit.with?.end },
         () => session.inTurn(() => session.draft === draft && takeAlternative(session, i)),
-        html("kbd", {}, String(i + 1)),
+        keycap(String(i + 1)),
         html("b", {}, label),
         words && html("span", { class: "words" }, words),
         html("small", {}, percent(confidence)),

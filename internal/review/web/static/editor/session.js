@@ -17,8 +17,8 @@ export class Session {
   constructor(task, manual, onChange) {
     this.manual = manual;
     this.onChange = onChange;
-    const { nodes } = new Tree(task.draft);
-    this.history = new History(task, placeOf(nodes.find((node) => node.doubtful) ?? nodes[0]));
+    const opened = new Tree(task.draft);
+    this.history = new History(task, placeOf(opened.inReadingOrder().find((node) => node.doubtful) ?? opened.nodes[0]));
     this.tree = new Tree(this.draft);
     /** The selection runs from the anchor to the focus. */
     this.anchor = this.focus = this.#nearest(this.history.present.place);

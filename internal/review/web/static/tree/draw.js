@@ -1,4 +1,4 @@
-/** @import {Place} from "../types.js" */
+/** @import {Place, Span} from "../types.js" */
 /** @import {Line, Mark, Measures} from "./layout.js" */
 /** @import {Tree, TreeNode} from "./model.js" */
 import { classes, svg } from "../dom.js";
@@ -6,12 +6,13 @@ import { languageOf, percent } from "../format.js";
 import { layOut } from "./layout.js";
 import { holds } from "./model.js";
 
-const levelHeight = 29;
 const labelHeight = 20;
 const wordHeight = 28;
 const margin = 6;
 const corner = 6;
 const signWidth = 9;
+/** A short sentence is drawn larger, by this much at most. */
+const mostEnlargement = 1.3;
 
 const pen = document.createElement("canvas").getContext("2d");
 
@@ -43,7 +44,9 @@ export class Drawing {
     /** @type {Measures} */
     this.measures = { label: (node) => widths.get(node) ?? 0, word: (node) => textWidth(tree.draft.tokens[node.index].text, "16px") };
     this.language = languageOf(tree.draft.tree);
-    this.elements = layOut(tree, this.measures, room / zoom - 2 * margin).map((line) => this.#drawLine(line, zoom));
+    const lines = layOut(tree, this.measures, room / zoom - 2 * margin);
+    const spare = lines.length > 1 ? 1 : Math.min(room / zoom / (lines[0].width + 2 * margin), innerHeight / 2 / heightOf(lines[0]));
+    this.elements = lines.map((line) => this.#drawLine(line, zoom * Math.max(1, Math.min(spare, mostEnlargement))));
   }
 
   /**
@@ -51,7 +54,7 @@ export class Drawing {
    * @param {number} zoom
    */
   #drawLine(line, zoom) {
-    const top = (line.levels - 1) * levelHeight + labelHeight / 2 + margin;
+    const top = heightOf(line) + labelHeight / 2 + margin;
     const [width, height] = [line.width + 2 * margin, top + labelHeight / 2 + wordHeight + margin];
     return svg(
       "svg",
@@ -80,7 +83,7 @@ export class Drawing {
   }
 
   /** @param {Mark} mark */
-  #drawLabel({ node, x, level, resumed }) {
+  #drawLabel({ node, x, height, resumed }) {
     const width = this.measures.label(node);
     const frame = (/** @type {string} */ name, /** @type {number} */ more) =>
       svg("rect", {
@@ -91,7 +94,7 @@ export class Drawing {
       "g",
       {
         class: classes({ node: true, tag: node.kind === "word", doubtful, pinned, changed, resumed }),
-        transform: `translate(${x} ${-level * levelHeight})`, "data-node": `${node.label} ${node.start}-${node.end}`,
+        transform: `translate(${x} ${-height})`, "data-node": `${node.label} ${node.start}-${node.end}`,
       },
       svg("title", {}, `${node.label}, ${pinned ? "pinned" : percent(node.confidence)}`),
       frame("ring", 2.5),
@@ -101,6 +104,11 @@ export class Drawing {
     );
     this.labels.set(element, node);
     return element;
+  }
+
+  /** @param {Span} [span] The words of an alternative that the pointer is on. */
+  preview(span) {
+    for (const [element, node] of this.words) element.classList.toggle("previewed", span !== undefined && holds(span, node));
   }
 
   /**
@@ -118,6 +126,11 @@ export class Drawing {
 const pinSign = "M-2.5 -5h5v1l-1 .6v2.4l2 2v1h-3v3.5h-1v-3.5h-3v-1l2 -2v-2.4l-1 -.6z";
 const changeSign = "M0 -4.5l1.3 3.2l3.2 1.3l-3.2 1.3l-1.3 3.2l-1.3 -3.2l-3.2 -1.3l3.2 -1.3z";
 
+/** @param {Line} line */
+function heightOf(line) {
+  return Math.max(...line.marks.map((mark) => mark.height));
+}
+
 /** @param {TreeNode} node */
 function labelWidth(node) {
   const doubt = node.doubtful ? 3 + textWidth(percent(node.confidence), "10.5px") : 0;
@@ -130,12 +143,12 @@ function labelWidth(node) {
  * @param {Mark} mark
  * @param {Line} line
  */
-function branches({ node, x, level, children, resumed, goesOn }, line) {
-  const y = -level * levelHeight;
+function branches({ node, x, height, children, resumed, goesOn }, line) {
+  const y = -height;
   const parts = children.map((child, i) => {
     const outermost = child.x < x ? i === 0 : i === children.length - 1 && !goesOn;
     const bend = outermost ? Math.sign(x - child.x) * Math.min(corner, Math.abs(x - child.x)) : 0;
-    const up = `M${child.x} ${-child.level * levelHeight}V${y + Math.abs(bend)}`;
+    const up = `M${child.x} ${-child.height}V${y + Math.abs(bend)}`;
     return outermost ? `${up}Q${child.x} ${y} ${child.x + bend} ${y}H${x}` : up;
   });
   const arrow = "m-4 -3.5l4 3.5l-4 3.5";

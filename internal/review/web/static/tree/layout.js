@@ -3,9 +3,16 @@
 
 /** @import {Tree, TreeNode} from "./model.js" */
 
-const wordGap = 12;
+const wordGap = 14;
 /** The room at the end of a line for the phrases that go on below. */
 const tail = 20;
+
+/**
+ * How far a label is above one that is right under it, and above one that only its bar passes over.
+ * @typedef {{stacked: number, beside: number}} Spacing
+ */
+const roomy = { stacked: 34, beside: 34 };
+const tight = { stacked: 28, beside: 17 };
 
 /**
  * @typedef {object} Measures
@@ -14,11 +21,11 @@ const tail = 20;
  */
 
 /**
- * A node as it stands in one line. Tags are at level 0.
+ * A node as it stands in one line. Tags are at height 0.
  * @typedef {object} Mark
  * @property {TreeNode} node
  * @property {number} x The middle of its label.
- * @property {number} level
+ * @property {number} height
  * @property {boolean} resumed It began in an earlier line.
  * @property {boolean} goesOn It has children in a later line.
  * @property {Mark[]} children Those that begin in this line.
@@ -29,7 +36,7 @@ const tail = 20;
  * @property {number} start Its first word.
  * @property {number[]} edges Where each of its words begins, and where the last ends.
  * @property {Mark[]} marks
- * @property {number} levels
+ * @property {Spacing} spacing
  * @property {number} width
  */
 
@@ -42,13 +49,14 @@ const tail = 20;
 export function layOut(tree, measures, room) {
   const widths = columnWidths(tree, measures);
   const indent = tree.nodes.reduce((widest, node) => Math.max(widest, node.kind === "phrase" ? measures.label(node) : 0), 0) + tail;
-  const breaks = lineBreaks(tree, widths, room - tail, indent);
+  const breaks = lineBreaks(tree, widths, room - 2 * tail, indent);
   return breaks.slice(1).map((end, i) => {
     const edges = [i > 0 ? indent : 0];
     for (const width of widths.slice(breaks[i], end)) edges.push(edges[edges.length - 1] + width);
-    const line = { start: breaks[i], edges, marks: [], levels: 0, width: edges[edges.length - 1] + (end < widths.length ? tail : 0) };
+    const width = edges[edges.length - 1] + (end < widths.length ? tail : 0);
+    const line = { start: breaks[i], edges, marks: [], spacing: breaks.length > 2 ? tight : roomy, width };
     // A root with one child says nothing.
-    line.levels = place(tree.root.children.length > 1 ? tree.root : tree.root.children[0], line, measures).level + 1;
+    place(tree.root.children.length > 1 ? tree.root : tree.root.children[0], line, measures);
     return line;
   });
 }
@@ -75,15 +83,16 @@ function columnWidths(tree, measures) {
  * @param {number} indent
  */
 function lineBreaks(tree, widths, room, indent) {
-  const [lineCost, slackCost] = [8, 10];
+  const [lineCost, slackCost, orphanCost] = [8, 10, 3];
   const best = [{ cost: 0, breaks: [0] }];
   for (let end = 1; end <= widths.length; end++) {
-    const cut = tree.nodes.filter((node) => node.start < end && end < node.end).length;
+    const cut = tree.nodes.filter((node) => node.start < end && end < node.end);
+    const cutCost = cut.length + (cut.some((node) => node.start === end - 1) ? orphanCost : 0);
     best[end] = { cost: Infinity, breaks: [] };
     for (let start = end - 1, used = 0; start >= 0 && used <= room; start--) {
       used += widths[start];
       const slack = 1 - (used + (start > 0 ? indent : 0)) / room;
-      const cost = best[start].cost + lineCost + cut + slackCost * slack ** 2;
+      const cost = best[start].cost + lineCost + cutCost + slackCost * slack ** 2;
       if ((slack >= 0 || start === end - 1) && cost < best[end].cost) best[end] = { cost, breaks: [...best[start].breaks, end] };
     }
   }
@@ -99,11 +108,11 @@ function lineBreaks(tree, widths, room, indent) {
  */
 function place(node, line, measures) {
   const end = line.start + line.edges.length - 1;
+  const firstBelow = line.marks.length;
   const below = node.children.filter((child) => child.start < end && child.end > line.start).map((child) => place(child, line, measures));
   const children = below.filter((mark) => !mark.resumed);
   const resumed = node.start < line.start;
-  const level = Math.max(-1, ...below.map((mark) => mark.level));
-  const mark = { node, x: 0, level, resumed, goesOn: node.children.some((child) => child.start >= end), children };
+  const mark = { node, x: 0, height: 0, resumed, goesOn: node.children.some((child) => child.start >= end), children };
   if (resumed && children.length === 0) return mark;
 
   const half = measures.label(node) / 2;
@@ -114,7 +123,11 @@ function place(node, line, measures) {
     const middle = children.length > 0 ? (children[0].x + children[children.length - 1].x) / 2 : (left + right) / 2;
     mark.x = Math.max(Math.min(middle, right - half), left + half);
   }
-  mark.level++;
+  for (const lower of line.marks.slice(firstBelow)) {
+    const stacked = lower.node.kind === "word" || Math.abs(lower.x - mark.x) < half + measures.label(lower.node) / 2 + wordGap / 2;
+    mark.height = Math.max(mark.height, lower.height + (stacked ? line.spacing.stacked : line.spacing.beside));
+  }
+  if (mark.goesOn) line.width = Math.max(line.width, mark.x + half + tail);
   line.marks.push(mark);
   return mark;
 }

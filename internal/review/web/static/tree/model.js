@@ -60,6 +60,11 @@ export class Tree {
     }
   }
 
+  /** Returns the nodes as their brackets close, which is the order in which the server takes them to be read. */
+  inReadingOrder() {
+    return this.nodes.toSorted((a, b) => a.end - b.end || b.start - a.start || b.depth - a.depth);
+  }
+
   /**
    * Returns the node at a place. A run of words that is no phrase has none.
    * @param {Place} place

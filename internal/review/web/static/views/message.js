@@ -17,5 +17,5 @@ export function message(title, ...children) {
  * @param {() => unknown} retry
  */
 export function failure(title, cause, retry) {
-  return message(title, html("p", { class: "error", role: "alert" }, describe(cause)), button({ autofocus: true }, retry, "Try again"));
+  return message(title, html("p", { class: "error", role: "alert" }, describe(cause)), button({ "data-focus": true }, retry, "Try again"));
 }

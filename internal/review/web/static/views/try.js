@@ -13,7 +13,7 @@ const inputs = { text: "Running text", lines: "A sentence a line", tokens: "Toke
 /** @returns {View} */
 export function tryView() {
   const last = recall("try", { text: "", input: "text", at: 0 });
-  const text = html("textarea", { "aria-label": "Text to parse", placeholder: "Type or paste any text", rows: 1, dir: "auto", autofocus: true });
+  const text = html("textarea", { "aria-label": "Text to parse", placeholder: "Type or paste any text", rows: 1, dir: "auto", "data-focus": true });
   const input = html("select", { "aria-label": "How to split the text", disabled: status.needs_tokens },
     ...Object.entries(inputs).map(([value, name]) => html("option", { value }, name)));
   const tabs = html("div", { class: "tabs" });
