@@ -19,6 +19,7 @@ func commands() []*cobra.Command {
 		newStreamCommand(),
 		newSwapsCommand(),
 		newChaosCommand(),
+		newEditsCommand(),
 	}
 }
 
