@@ -6,11 +6,10 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/toybank"
-	"github.com/treeline-nlp/treeline/parserkit"
 )
 
 func TestScrambledCorrectionsDoNoHarm(t *testing.T) {
-	base, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(1, 100), parserkit.TrainOptions{Cycles: 1, Grammars: 1, NoSpanModel: true})
+	base, err := toybank.Grammar(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}

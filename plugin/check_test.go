@@ -28,7 +28,8 @@ func TestCheckFindsFaults(t *testing.T) {
 			failed = append(failed, f.Name)
 		}
 	}
-	if want := []string{"keeps given tags, or refuses the sentence", "meets constraints, or refuses the sentence"}; !slices.Equal(failed, want) {
+	want := []string{"keeps given tags, or refuses the sentence", "meets constraints, or refuses the sentence"}
+	if !slices.Equal(failed, want) {
 		t.Errorf("failed %q, want %q", failed, want)
 	}
 }

@@ -74,7 +74,9 @@ func (s *supervisor) parseBatch(ctx context.Context, batch []parserkit.Sentence,
 	return outcomes, nil
 }
 
-func (s *supervisor) attemptShared(ctx context.Context, batch []parserkit.Sentence, opts parserkit.Options) (_ []outcome, failure, err error) {
+func (s *supervisor) attemptShared(
+	ctx context.Context, batch []parserkit.Sentence, opts parserkit.Options,
+) (_ []outcome, failure, err error) {
 	if err := s.floor.Acquire(ctx, 1); err != nil {
 		return nil, nil, err
 	}

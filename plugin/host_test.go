@@ -154,7 +154,7 @@ func TestSwapsUnderLoadNeverMixGrammars(t *testing.T) {
 			return nil
 		})
 	}
-	for _, grammar := range strings.Fields("B C D E F") {
+	for grammar := range strings.FieldsSeq("B C D E F") {
 		if err := host.Swap(t.Context(), self("as-fake"), []byte(grammar)); err != nil || host.Info().Version != version(grammar) {
 			t.Errorf("swap to %s: %v", grammar, err)
 		}

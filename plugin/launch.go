@@ -107,7 +107,9 @@ func (p *process) load(ctx context.Context, grammar []byte) error {
 	if err != nil {
 		return fmt.Errorf("the grammar was not loaded: %w", p.explain(ctx, err))
 	}
-	p.info = Info{Version: response.GetVersion(), NeedsTokens: response.GetNeedsTokens(), Labels: response.GetLabels(), Tags: response.GetTags()}
+	p.info = Info{
+		Version: response.GetVersion(), NeedsTokens: response.GetNeedsTokens(), Labels: response.GetLabels(), Tags: response.GetTags(),
+	}
 	if p.info.Version == "" {
 		sum := sha256.Sum256(grammar)
 		p.info.Version = hex.EncodeToString(sum[:6])

@@ -49,7 +49,8 @@ func LoadGrammar(grammar []byte) (Parser, Info, error) {
 // when the host is done with it or dies. What the plugin prints after this call goes to the host's log.
 func Serve(load Loader) {
 	if os.Getenv(handshake.MagicCookieKey) != handshake.MagicCookieValue {
-		fmt.Fprintln(os.Stderr, "This program is a Treeline plugin. Run it with 'treeline worker --plugin PATH', or test it with 'treeline plugin check PATH'.")
+		fmt.Fprintln(os.Stderr, "This program is a Treeline plugin.",
+			"Run it with 'treeline worker --plugin PATH', or test it with 'treeline plugin check PATH'.")
 		os.Exit(1)
 	}
 	go func() {

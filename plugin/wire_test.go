@@ -85,7 +85,9 @@ func FuzzAnswer(f *testing.F) {
 }
 
 func TestPluginMustListenLocally(t *testing.T) {
-	for address, ok := range map[string]bool{"127.0.0.1:1": true, "localhost:1": true, "[::1]:1": true, "0.0.0.0:1": false, "192.0.2.1:1": false} {
+	for address, ok := range map[string]bool{
+		"127.0.0.1:1": true, "localhost:1": true, "[::1]:1": true, "0.0.0.0:1": false, "192.0.2.1:1": false,
+	} {
 		if _, _, err := new(child).PluginToHost("tcp", address); (err == nil) != ok {
 			t.Errorf("%s: %v", address, err)
 		}

@@ -64,8 +64,8 @@ func TestInputIsReadAsItWasMeant(t *testing.T) {
 		"protobuf by flag":      {decoder: schemas.Decoder{Format: schemas.Protobuf}, value: marshal(t, schemas.Protobuf, cafe), want: cafe},
 		"header beats flag":     {decoder: schemas.Decoder{Format: schemas.Text}, value: object, contentType: `"application/json"`, want: cafe},
 		"flag beats content":    {decoder: schemas.Decoder{Format: schemas.Text}, value: object, want: &schemas.Input{Text: object}},
-		"numeric id":            {value: `{"id": 12345678901234567890, "text": "x"}`, want: &schemas.Input{Id: "12345678901234567890", Text: "x"}},
-		"unknown and null":      {value: `{"id": null, "text": "x", "lang": "en", "tags": [1], "metadata": null}`, want: &schemas.Input{Text: "x"}},
+		"numeric id":            {value: `{"id": 12345678901234567890,"text":"x"}`, want: &schemas.Input{Id: "12345678901234567890", Text: "x"}},
+		"unknown and null":      {value: `{"id": null, "text": "x", "lang": 1, "tags": [1], "metadata": null}`, want: &schemas.Input{Text: "x"}},
 		"other field names": {
 			decoder: schemas.Decoder{TextField: "post.body", IDField: "key"},
 			value:   `{"key": "a", "text": 7, "post": {"body": "Café 😀"}}`, want: cafe,
@@ -113,7 +113,8 @@ func TestBadInputIsRefusedWithItsCause(t *testing.T) {
 		{`{"text": "a", "constraints": [{"end": 1}]}`, "", "must give its tokens"},
 		{`{"text": "a", "options": {"effort": "max"}}`, "", `unknown effort "max"`},
 	} {
-		if in, err := (schemas.Decoder{MaxSize: 1000}).Input([]byte(c.value), c.contentType); err == nil || !strings.Contains(err.Error(), c.want) {
+		in, err := schemas.Decoder{MaxSize: 1000}.Input([]byte(c.value), c.contentType)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.60q: got %v, %v; want an error with %q", c.value, in, err, c.want)
 		}
 	}
@@ -126,7 +127,8 @@ func TestMetadataKeepsItsDigits(t *testing.T) {
 		t.Fatal(err)
 	}
 	var viaProtobuf schemas.Score
-	if err := schemas.Unmarshal([]byte(marshal(t, schemas.Protobuf, &schemas.Tree{Metadata: in.GetMetadata()})), "", &viaProtobuf); err != nil {
+	written := marshal(t, schemas.Protobuf, &schemas.Tree{Metadata: in.GetMetadata()})
+	if err := schemas.Unmarshal([]byte(written), "", &viaProtobuf); err != nil {
 		t.Fatal(err)
 	}
 	if got := marshal(t, schemas.JSON, &viaProtobuf); !strings.HasSuffix(got, `"metadata":`+metadata+"}") {
@@ -186,7 +188,8 @@ func TestCorrections(t *testing.T) {
 // Whatever is accepted must be written and read back as the same record, in both formats.
 func FuzzInput(f *testing.F) {
 	f.Add([]byte("Dogs bark."), "")
-	f.Add([]byte(`{"id":1,"tokens":["a",{"text":"b","tag":"X"}],"constraints":[{"end":1}],"metadata":{"a":[1e3,-0,"\u2028"]},"options":{}}`), "")
+	f.Add([]byte(`{"id":1,"tokens":["a",{"text":"b","tag":"X"}],"constraints":[{"end":1}],`+
+		`"metadata":{"a":[1e3,-0,"\u2028"]},"options":{}}`), "")
 	f.Add([]byte("\n\x01a\x12\x02hi"), "application/x-protobuf")
 	f.Add([]byte("\xff\xfeh\x00i\x00"), "text/plain; charset=shift_jis")
 	f.Fuzz(func(t *testing.T, value []byte, contentType string) {

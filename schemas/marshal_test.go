@@ -139,7 +139,8 @@ func BenchmarkRecords(b *testing.B) {
 		result.Tags = append(result.Tags, parserkit.Tag{Label: "NN", Confidence: 1 / (1.001 + float64(i)/99)})
 		if i < 19 {
 			node = &tree.Tree{Label: "NP", Children: []*tree.Tree{node}}
-			result.Constituents = append(result.Constituents, parserkit.Constituent{Label: "NP", Start: i, End: i + 1, Confidence: result.Tags[i].Confidence})
+			result.Constituents = append(result.Constituents,
+				parserkit.Constituent{Label: "NP", Start: i, End: i + 1, Confidence: result.Tags[i].Confidence})
 		}
 		result.Tree.Children = append(result.Tree.Children, node)
 	}

@@ -29,7 +29,9 @@ With --format json it writes each annotator's own correction, which 'treeline co
   treeline export --format json > backup.jsonl`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			write := map[string]func(io.Writer, []corrections.Sentence) error{"ptb": corrections.WriteTreebank, "json": corrections.WriteVotes}[format]
+			write := map[string]func(io.Writer, []corrections.Sentence) error{
+				"ptb": corrections.WriteTreebank, "json": corrections.WriteVotes,
+			}[format]
 			if write == nil {
 				return fmt.Errorf("unknown format %q: use ptb or json", format)
 			}

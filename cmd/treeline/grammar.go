@@ -34,6 +34,8 @@ Workers follow it, and swap without a pause.`,
 		Example: `  treeline grammar publish my.tlg
   treeline grammar list
   treeline grammar rollback`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	f.kafka.AddFlags(cmd.PersistentFlags())
 	cmd.PersistentFlags().StringVar(&f.by, "by", "", "`name` to record in the registry (default: your user name)")

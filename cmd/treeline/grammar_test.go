@@ -10,7 +10,7 @@ import (
 )
 
 func TestPublishRecordsTheBaseThatTheFileNames(t *testing.T) {
-	base, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(1, 10), parserkit.TrainOptions{Cycles: 1, Grammars: 1, NoSpanModel: true})
+	base, err := toybank.Grammar(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -38,6 +38,7 @@ func TestGrammarCommands(t *testing.T) {
 	}
 	for want, args := range map[string][]string{
 		"use --opaque":       {"publish", tempFile(t, "no grammar")},
+		"unknown command":    {"rolback"},
 		"is empty":           {"publish", "--opaque", tempFile(t, "")},
 		"has been published": {"activate", "0000"},
 	} {

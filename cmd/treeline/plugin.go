@@ -20,6 +20,8 @@ func newPluginCommand() *cobra.Command {
 		Short:   "Test grammar plugins",
 		Long:    "A plugin is a program that parses sentences for a worker, in a process of its own.",
 		Example: "  treeline plugin check ./my-plugin",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(newPluginCheckCommand(), &cobra.Command{
 		Use:    "serve",

@@ -57,17 +57,19 @@ func TestBookSettlesOnOneTree(t *testing.T) {
 		records []record
 		want    string
 	}{
-		"the latest wins":                {[]record{by("a", high), by("a", high), by("a", low)}, low},
-		"a tombstone withdraws":          {[]record{by("a", high), by("a", low), withdrawal("a")}, ""},
-		"it withdraws only its own":      {[]record{by("a", high), by("b", low), withdrawal("b"), withdrawal("c")}, high},
-		"sent again after a withdrawal":  {[]record{by("a", high), withdrawal("a"), by("a", low)}, low},
-		"the majority beats the latest":  {[]record{by("a", high), by("b", high), by("c", low)}, high},
-		"the latest breaks a tie":        {[]record{by("a", high), by("b", low)}, low},
-		"a bare tree is known by words":  {[]record{{value: low}, {key: "any key", value: high}}, high},
-		"a bare tree takes its key":      {[]record{{key: withdrawal("a").key, value: high}, withdrawal("a")}, ""},
-		"a bare tree can be withdrawn":   {[]record{{value: high}, {key: fmt.Sprintf(`[%q,0,""]`, corrections.WordsID(bare))}}, ""},
-		"other tokens are outvoted":      {[]record{by("a", high), by("b", high), by("c", "(X (V saw) (N cats-with-hats))")}, high},
-		"cleaned, keeping function tags": {[]record{by("a", "( (S (NP-SBJ-1 (N I)) (VP (V go) (NP (-NONE- *)))))")}, "(ROOT (S (NP-SBJ (N I)) (VP (V go))))"},
+		"the latest wins":               {[]record{by("a", high), by("a", high), by("a", low)}, low},
+		"a tombstone withdraws":         {[]record{by("a", high), by("a", low), withdrawal("a")}, ""},
+		"it withdraws only its own":     {[]record{by("a", high), by("b", low), withdrawal("b"), withdrawal("c")}, high},
+		"sent again after a withdrawal": {[]record{by("a", high), withdrawal("a"), by("a", low)}, low},
+		"the majority beats the latest": {[]record{by("a", high), by("b", high), by("c", low)}, high},
+		"the latest breaks a tie":       {[]record{by("a", high), by("b", low)}, low},
+		"a bare tree is known by words": {[]record{{value: low}, {key: "any key", value: high}}, high},
+		"a bare tree takes its key":     {[]record{{key: withdrawal("a").key, value: high}, withdrawal("a")}, ""},
+		"a bare tree can be withdrawn":  {[]record{{value: high}, {key: fmt.Sprintf(`[%q,0,""]`, corrections.WordsID(bare))}}, ""},
+		"other tokens are outvoted":     {[]record{by("a", high), by("b", high), by("c", "(X (V saw) (N cats-with-hats))")}, high},
+		"cleaned, keeping function tags": {
+			[]record{by("a", "( (S (NP-SBJ-1 (N I)) (VP (V go) (NP (-NONE- *)))))")}, "(ROOT (S (NP-SBJ (N I)) (VP (V go))))",
+		},
 		"each bracket and tag has a vote": {
 			[]record{
 				by("a", "(S (A (T a) (T b)) (B (T c) (T d)) (T e) (X f))"),

@@ -44,8 +44,8 @@ type Follower struct {
 
 // Start returns once a plugin works with the grammar that ought to be in use. The context bounds only the start.
 // The cluster may be nil if settings name a grammar file, and the registerer may be nil.
-func Start(ctx context.Context, settings Settings, c *cluster.Cluster, registerer prometheus.Registerer, log *slog.Logger) (*Follower, error) {
-	f := &Follower{settings: settings, metrics: newMetrics(registerer), log: cmp.Or(log, slog.Default())}
+func Start(ctx context.Context, settings Settings, c *cluster.Cluster, reg prometheus.Registerer, log *slog.Logger) (*Follower, error) {
+	f := &Follower{settings: settings, metrics: newMetrics(reg), log: cmp.Or(log, slog.Default())}
 	f.settings.Host.Log = f.log
 	f.settings.Host.OnRestart = func(error) { f.metrics.restarts.Inc() }
 	if settings.Grammar == "" {

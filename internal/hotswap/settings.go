@@ -34,16 +34,20 @@ type Settings struct {
 
 // AddFlags adds the flags of a service that parses.
 func (s *Settings) AddFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&s.Grammar, "grammar", "", "grammar `file` to use, and to follow when it is replaced (default: the registry's active version)")
+	flags.StringVar(&s.Grammar, "grammar", "",
+		"grammar `file` to use, and to follow when it is replaced (default: the registry's active version)")
 	flags.StringVar(&s.Plugin, "plugin", "", "plugin `program` to run, and to follow when it is replaced (default: the built-in one)")
-	flags.StringVar(&s.PluginSHA256, "plugin-sha256", "", "`digest` that the program must have, or a file that starts with it and is replaced with the program")
+	flags.StringVar(&s.PluginSHA256, "plugin-sha256", "",
+		"`digest` that the program must have, or a file that starts with it and is replaced with the program")
 	s.AddProcessFlags(flags)
 }
 
 // AddProcessFlags adds only the flags that say how a plugin is run.
 func (s *Settings) AddProcessFlags(flags *pflag.FlagSet) {
-	flags.StringSliceVar(&s.PluginEnv, "plugin-env", nil, "`variables` for the plugin, as NAME=value or as NAME to pass one on; it inherits no secrets")
-	flags.DurationVar(&s.Host.Timeout, "plugin-timeout", 20*time.Second, "how long the plugin may leave a batch unanswered before it counts as hung")
+	flags.StringSliceVar(&s.PluginEnv, "plugin-env", nil,
+		"`variables` for the plugin, as NAME=value or as NAME to pass one on; it inherits no secrets")
+	flags.DurationVar(&s.Host.Timeout, "plugin-timeout", 20*time.Second,
+		"how long the plugin may leave a batch unanswered before it counts as hung")
 	flags.DurationVar(&s.Host.StartTimeout, "plugin-start-timeout", time.Minute, "how long the plugin may take to start and load its grammar")
 }
 

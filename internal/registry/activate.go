@@ -46,7 +46,8 @@ func (r *Registry) Promote(ctx context.Context, by string, seen State, version s
 
 // Decide records a sidecar's round that changes nothing.
 func (r *Registry) Decide(ctx context.Context, by string, decision *schemas.Decision) error {
-	_, err := r.append(ctx, Author{Name: by, Sidecar: true}, &schemas.RegistryRecord{Kind: &schemas.RegistryRecord_Decision{Decision: decision}})
+	record := &schemas.RegistryRecord{Kind: &schemas.RegistryRecord_Decision{Decision: decision}}
+	_, err := r.append(ctx, Author{Name: by, Sidecar: true}, record)
 	return err
 }
 

@@ -39,7 +39,9 @@ func (r *Registry) Publish(ctx context.Context, by Author, file []byte, origin O
 		Sha256: digest(file), Size: int64(len(file)), Upload: rand.Text(), Base: origin.Base, Corrections: origin.Corrections,
 	}
 	for data := range slices.Chunk(file, chunkSize) {
-		chunk := &schemas.Chunk{Upload: publication.GetUpload(), Index: publication.GetChunks(), Data: data, Checksum: crc32.Checksum(data, castagnoli)}
+		chunk := &schemas.Chunk{
+			Upload: publication.GetUpload(), Index: publication.GetChunks(), Data: data, Checksum: crc32.Checksum(data, castagnoli),
+		}
 		if err := r.write(ctx, by, chunkKey(chunk), &schemas.RegistryRecord{Kind: &schemas.RegistryRecord_Chunk{Chunk: chunk}}); err != nil {
 			return "", err
 		}

@@ -97,7 +97,8 @@ func (r *Registry) Sync(ctx context.Context) (State, error) {
 func (r *Registry) read(raw consumer.Record) error {
 	record, err := decode(raw)
 	if err != nil {
-		r.log.Warn("passing over a record that is not the registry's", "topic", raw.Topic, "partition", raw.Partition, "offset", raw.Offset, "cause", err)
+		r.log.Warn("passing over a record that is not the registry's",
+			"topic", raw.Topic, "partition", raw.Partition, "offset", raw.Offset, "cause", err)
 		return nil
 	}
 	r.mu.Lock()

@@ -12,7 +12,10 @@ import (
 
 // WriteTables writes the report for a terminal: the versions, and at most the last n activations and rounds.
 func (r Report) WriteTables(w io.Writer, n int) error {
-	versions := [][]string{{"VERSION", "STATE", "PUBLISHED", "BY", "BASE", "SIZE"}, {Name(Bundled), standing(r.Active == Name(Bundled), false), "", "", "", ""}}
+	versions := [][]string{
+		{"VERSION", "STATE", "PUBLISHED", "BY", "BASE", "SIZE"},
+		{Name(Bundled), standing(r.Active == Name(Bundled), false), "", "", "", ""},
+	}
 	for _, v := range r.Versions {
 		versions = append(versions, []string{
 			v.Version, standing(v.Active, v.Pruned), stamp(v.Time), who(v.By, v.Sidecar), v.Base, fmt.Sprintf("%.1f MB", float64(v.Size)/1e6),

@@ -49,7 +49,8 @@ func (c *Config) AddFlags(flags *pflag.FlagSet) {
 	flags.IntVar(&c.After, "retrain-after", c.After, "retrain after `N` new corrections (0: never)")
 	flags.IntVar(&c.Cores, "train-workers", c.Cores, "train on `N` cores (default: half of them)")
 	flags.StringSliceVar(&c.Regression, "regression", nil, "`treebank` on which a new grammar must not get worse")
-	flags.Float64Var(&c.Tolerance, "regression-tolerance", c.Tolerance, "`points` of F1 that a new grammar may lose on the regression treebank")
+	flags.Float64Var(&c.Tolerance, "regression-tolerance", c.Tolerance,
+		"`points` of F1 that a new grammar may lose on the regression treebank")
 	flags.IntVar(&c.Keep, "keep", c.Keep, "leave the files of the newest `N` versions in the registry")
 	flags.StringVar(&c.Group, "sidecar-group", c.Group, "`id` of the consumer group that sends malformed corrections to dead letters")
 }

@@ -51,7 +51,8 @@ func newBacklog(state registry.State, m mail) backlog {
 		b.held = len(since) == 0
 	}
 	if active, _ := state.Version(state.Active()); active.By.Sidecar {
-		b.tainted = slices.ContainsFunc(m.book.WithdrawnSince(active.GetCorrections()), func(e corrections.Entry) bool { return !heldOut(e.Tree) })
+		withdrawn := m.book.WithdrawnSince(active.GetCorrections())
+		b.tainted = slices.ContainsFunc(withdrawn, func(e corrections.Entry) bool { return !heldOut(e.Tree) })
 	}
 	return b
 }

@@ -20,7 +20,7 @@ import (
 )
 
 var everyday = sync.OnceValues(func() (*parserkit.Grammar, error) {
-	return parserkit.Train(context.Background(), toybank.Everyday.Trees(1, 100), parserkit.TrainOptions{Cycles: 1, Grammars: 1, NoSpanModel: true})
+	return toybank.Grammar(context.Background())
 })
 
 // site is a broker on which a person has published a grammar of the everyday dialect.

@@ -47,7 +47,7 @@ func newInbox(c *cluster.Cluster, decoder schemas.Decoder) *inbox {
 func (in *inbox) addCorrection(record consumer.Record) error {
 	entry, err := corrections.Read(record, in.decoder)
 	if err != nil {
-		return nil //nolint:nilerr // sortOutMalformed sends it to dead letters.
+		return nil // sortOutMalformed sends it to dead letters.
 	}
 	in.mu.Lock()
 	defer in.mu.Unlock()

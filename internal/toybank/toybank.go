@@ -2,10 +2,12 @@
 package toybank
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"strings"
 
+	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
@@ -51,6 +53,11 @@ func (d Dialect) Trees(seed uint64, n int) []*tree.Tree {
 		trees[i] = tree.Clean(t)
 	}
 	return trees
+}
+
+// Grammar trains on the everyday dialect. With no span model it takes milliseconds, and so does adapting it.
+func Grammar(ctx context.Context) (*parserkit.Grammar, error) {
+	return parserkit.Train(ctx, Everyday.Trees(1, 100), parserkit.TrainOptions{Cycles: 1, Grammars: 1, NoSpanModel: true})
 }
 
 // Text returns trees as a treebank file has them.
