@@ -79,7 +79,7 @@ func (g *Group) belong(ctx context.Context, handle Handler) error {
 			joined, err = membership.Next(ctx)
 			return err
 		}); err != nil {
-			return nil //nolint:nilerr // ctx has ended, with nothing in flight.
+			return nil // ctx has ended, with nothing in flight.
 		}
 		gen := newGeneration(g.source, joined)
 		g.current.Store(gen)

@@ -52,9 +52,14 @@ func join(t *testing.T, cfg consumer.GroupConfig, eager bool) *member {
 
 func (m *member) finish(values ...string) {
 	for _, value := range values {
-		done, _ := m.finishers.Load(value)
-		done.(func())()
+		m.finisher(value)()
 	}
+}
+
+func (m *member) finisher(value string) func() {
+	stored, _ := m.finishers.Load(value)
+	done, _ := stored.(func())
+	return done
 }
 
 func (m *member) await(t *testing.T, records int) {
@@ -147,10 +152,10 @@ func TestWorkFromAnEarlierGenerationCommitsNothing(t *testing.T) {
 	cfg.DrainTimeout = 50 * time.Millisecond
 	m := join(t, cfg, manual)
 	m.await(t, 1)
-	stale, _ := m.finishers.Load("a")
+	stale := m.finisher("a")
 	b.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Heartbeat}, Err: kerr.RebalanceInProgress, TopLevel: true})
 	m.await(t, 2)
-	stale.(func())()
+	stale()
 	if err := m.stop(); err == nil || committed(b) > 0 {
 		t.Errorf("stopped with %v and offset %d", err, committed(b))
 	}

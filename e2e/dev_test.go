@@ -26,7 +26,8 @@ func startDev(t *testing.T, dir string, flags ...string) (dev *rig.Process, brok
 	dev = start(t, rig.Command(program(t), append(args, flags...)...))
 	await(t, dev, "dev is up", func() bool { return !dev.Running() || strings.Contains(dev.Stderr.String(), "Ctrl-C stops it") })
 	must(t, dev.AwaitReady(t.Context()))
-	return dev, dev.Address("kafka")
+	broker = dev.Address("kafka")
+	return dev, broker
 }
 
 func TestTheMainJob(t *testing.T) {

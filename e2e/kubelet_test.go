@@ -49,7 +49,7 @@ type secrets map[string]map[string]string
 func runPod(t *testing.T, p pod, known secrets) (*rig.Process, map[string]string) {
 	t.Helper()
 	c := p.Containers[0]
-	root, err := os.MkdirTemp("", "pod") // Short, since the path of the plugin's socket must be.
+	root, err := os.MkdirTemp("", "pod") //nolint:usetesting // Short, since the path of the plugin's socket must be.
 	must(t, err)
 	t.Cleanup(func() { os.RemoveAll(root) })
 	for _, mount := range c.VolumeMounts {

@@ -65,7 +65,9 @@ but warns if one is set up to lose corrections, grammars or the review queue's s
 		},
 	}
 	kafka.AddFlags(cmd.Flags())
-	cmd.Flags().IntVar(&layout.Partitions, "partitions", 12, "give sentences, trees and scores `N` partitions, the most workers that can share them")
-	cmd.Flags().IntVar(&layout.ReplicationFactor, "replication-factor", 0, "keep `N` copies (default: 3, or the number of brokers if that is less)")
+	cmd.Flags().IntVar(&layout.Partitions, "partitions", 12,
+		"give sentences, trees and scores `N` partitions, the most workers that can share them")
+	cmd.Flags().IntVar(&layout.ReplicationFactor, "replication-factor", 0,
+		"keep `N` copies (default: 3, or the number of brokers if that is less)")
 	return cmd
 }

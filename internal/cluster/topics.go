@@ -123,7 +123,8 @@ func (c *Cluster) Audit(ctx context.Context, names ...string) ([]string, error) 
 			}
 			for _, entry := range resource.ConfigEntries {
 				if want, ok := t.config[entry.ConfigName]; ok && entry.ConfigValue != want {
-					warnings = append(warnings, fmt.Sprintf("%s has %s=%s, so it can lose records: set it to %s", *t.name, entry.ConfigName, entry.ConfigValue, want))
+					warnings = append(warnings,
+						fmt.Sprintf("%s has %s=%s, so it can lose records: set it to %s", *t.name, entry.ConfigName, entry.ConfigValue, want))
 				}
 			}
 		}

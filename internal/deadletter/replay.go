@@ -55,7 +55,8 @@ func replay(ctx context.Context, c *cluster.Cluster, p *producer.Producer, lette
 	if r.Header(originHeader) == "" {
 		r.Headers = append(r.Headers, kafka.Header{Key: originHeader, Value: []byte(Name(letter))})
 	}
-	if err := p.Write(ctx, producer.Record{Topic: r.Topic, Partition: r.Partition, Key: r.Key, Value: r.Value, Headers: r.Headers}); err != nil {
+	again := producer.Record{Topic: r.Topic, Partition: r.Partition, Key: r.Key, Value: r.Value, Headers: r.Headers}
+	if err := p.Write(ctx, again); err != nil {
 		return err
 	}
 	return p.Write(ctx, producer.Record{Topic: c.Topics.DeadLetters, Key: []byte(Name(letter))})

@@ -61,7 +61,8 @@ func Audit(ctx context.Context, c *cluster.Cluster, sentences func(input []byte)
 			return tally, err
 		}
 	}
-	return tally, tally.addLetters(ctx, c.Consumer(c.Topics.DeadLetters), letters)
+	err := tally.addLetters(ctx, c.Consumer(c.Topics.DeadLetters), letters)
+	return tally, err
 }
 
 func (t *Tally) addAnswers(ctx context.Context, topic consumer.Config, due map[answer]place) error {

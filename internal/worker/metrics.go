@@ -34,7 +34,9 @@ func newMetrics(registry prometheus.Registerer, group *consumer.Group) *metrics 
 		selected: factory.NewCounterVec(prometheus.CounterOpts{
 			Name: "treeline_review_selected_total", Help: "Trees copied to the review topic.",
 		}, []string{"reason"}),
-		inFlight: factory.NewGauge(prometheus.GaugeOpts{Name: "treeline_records_in_flight", Help: "Input records that are taken up and not finished."}),
+		inFlight: factory.NewGauge(prometheus.GaugeOpts{
+			Name: "treeline_records_in_flight", Help: "Input records that are taken up and not finished.",
+		}),
 		latency: factory.NewHistogram(prometheus.HistogramOpts{
 			Name: "treeline_record_duration_seconds", Help: "Time from taking up a record to the acknowledgement of all its output.",
 			Buckets: append([]float64{0.001, 0.0025}, prometheus.DefBuckets...),

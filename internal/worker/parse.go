@@ -78,7 +78,7 @@ func (w *worker) parse(b *batch) {
 func (d *document) take(answer plugin.Batch, start int) {
 	d.trees = make([]*schemas.Tree, len(d.sentences))
 	for i, sentence := range d.placed {
-		if answer.Errors != nil && answer.Errors[start+i] != nil {
+		if len(answer.Errors) > 0 && answer.Errors[start+i] != nil {
 			d.fail(i, reasonUnparsable, answer.Errors[start+i])
 			continue
 		}

@@ -50,7 +50,8 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	if err := cfg.Validate(); err != nil {
 		return err
 	}
-	if err := c.Check(ctx, c.Topics.Sentences, c.Topics.Trees, c.Topics.Scores, c.Topics.Review, c.Topics.DeadLetters); err != nil && ctx.Err() == nil {
+	topics := []string{c.Topics.Sentences, c.Topics.Trees, c.Topics.Scores, c.Topics.Review, c.Topics.DeadLetters}
+	if err := c.Check(ctx, topics...); err != nil && ctx.Err() == nil {
 		slog.Warn("the worker may have to wait", "cause", err)
 	}
 	source := c.Consumer(c.Topics.Sentences)

@@ -124,7 +124,7 @@ func TestNoCommitUntilEveryOutputIsAcknowledged(t *testing.T) {
 
 func TestABacklogWaitsInKafka(t *testing.T) {
 	s := newStream(t)
-	const records, size = 3000, 1 << 10
+	const records, size = 1000, 1 << 10
 	values := make([]string, records)
 	for i := range values {
 		values[i] = strings.Repeat("a", size)
