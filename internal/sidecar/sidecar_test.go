@@ -138,6 +138,9 @@ func TestBaseThatCannotBeAdaptedFailsTheRoundOnly(t *testing.T) {
 
 // A sidecar has no state but the topics, so each prefix of what a round writes stands for a kill at that point.
 func TestGoesOnAfterAKillAtAnyPoint(t *testing.T) {
+	if testing.Short() {
+		t.Skip("its many rounds are slow under the race detector")
+	}
 	whole := newSite(t)
 	before := len(whole.ReadAll(whole.Topics.Grammars))
 	whole.start()
