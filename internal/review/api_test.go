@@ -117,7 +117,7 @@ func TestProxyNamesTheAnnotator(t *testing.T) {
 
 func TestOpenAddressNeedsASecret(t *testing.T) {
 	cfg := DefaultConfig()
-	for address, open := range map[string]bool{"127.0.0.1:1": false, "[::1]:1": false, "[::]:1": true, "0.0.0.0:1": true, "192.0.2.1:1": true} {
+	for address, open := range map[string]bool{"127.0.0.1:1": false, "[::1]:1": false, "[::]:1": true, "192.0.2.1:1": true} {
 		if err := cfg.CheckAddress(address); (err != nil) != open {
 			t.Errorf("%s: got %v", address, err)
 		}

@@ -153,7 +153,8 @@ func (b *tab) click(selector string, options ...chromedp.MouseOption) {
 func (b *tab) choose(text string) {
 	b.t.Helper()
 	b.await(fmt.Sprintf(`(document.querySelector("[data-chosen]")?.removeAttribute("data-chosen"),
-		[...document.querySelectorAll("button:enabled, a, li[role]")].findLast(e => e.textContent.startsWith(%q))?.toggleAttribute("data-chosen"))`,
+		[...document.querySelectorAll("button:enabled, a, li[role]")]
+			.findLast(e => e.textContent.startsWith(%q))?.toggleAttribute("data-chosen"))`,
 		text))
 	b.click("[data-chosen]")
 }

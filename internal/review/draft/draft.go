@@ -70,6 +70,8 @@ type Changes struct {
 	Added    []Phrase `json:"added,omitempty"`
 	Removed  []Phrase `json:"removed,omitempty"`
 	Retagged []int    `json:"retagged,omitempty"`
+	// HeldBack has the phrases that the parser would have added too, had the annotator not passed their place.
+	HeldBack []Phrase `json:"held_back,omitempty"`
 }
 
 // Holds reports whether other is within s, or the same.

@@ -91,8 +91,10 @@ func TestEdits(t *testing.T) {
 			[]Edit{{Kind: Remove, Span: Span{2, 4}}, {Kind: Wrap, Span: Span{1, 3}, Label: "X"}, {Kind: Wrap, Span: Span{2, 4}, Label: "NP"}},
 			"", "", "NP24",
 		},
-		"release": {[]Edit{{Kind: Confirm, Span: Span{2, 4}}, {Kind: Confirm, Span: Span{1, 2}}, {Kind: Release, Span: Span{2, 4}}}, "", "", "saw/V"},
-		"reset":   {[]Edit{{Kind: Confirm, Span: Span{2, 4}}, {Kind: Confirm, Span: Span{1, 2}}, {Kind: Reset}}, "", "", ""},
+		"release": {
+			[]Edit{{Kind: Confirm, Span: Span{2, 4}}, {Kind: Confirm, Span: Span{1, 2}}, {Kind: Release, Span: Span{2, 4}}}, "", "", "saw/V",
+		},
+		"reset": {[]Edit{{Kind: Confirm, Span: Span{2, 4}}, {Kind: Confirm, Span: Span{1, 2}}, {Kind: Reset}}, "", "", ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			start := read(t, saw)

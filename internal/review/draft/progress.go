@@ -7,7 +7,8 @@ import (
 
 const (
 	// convincing is the confidence at which the parser may put a phrase into what the annotator seemed to have passed.
-	convincing = 0.8
+	// Likely is enough beside a word that was retagged, since a wrong tag catches the eye before the brackets that it led to.
+	convincing, likely = 0.8, 0.5
 	// mostImplied bounds the implied pins, which can grow with the square of the sentence's length.
 	mostImplied = 600
 )
@@ -63,12 +64,23 @@ func (d Draft) progressAt(e Edit, free Draft) progress {
 		}
 	}
 	// Someone who works from the top down has not yet seen what their edit makes of the phrases in it and just before it.
+	bar := convincing
+	if _, count := d.Chain(e.Span); e.Kind == Relabel && e.Depth >= count {
+		bar = likely
+	}
 	for _, b := range free.Constituents {
-		if b.Confidence >= convincing && b.End >= edited.Start && b.CompareClosing(edited) < 0 && d.Index(b.Phrase) < 0 {
+		if b.Confidence >= bar && b.End >= edited.Start && b.CompareClosing(edited) < 0 && d.Index(b.Phrase) < 0 {
 			p.reopened = cmp.Or(p.reopened, edited).union(b.Span)
 		}
 	}
 	return p
+}
+
+// heldBack returns the likely phrases of the free parse that d lacks only because the annotator has passed their place.
+func (d Draft) heldBack(free Draft, read progress) []Phrase {
+	return slices.DeleteFunc(free.Lacking(d), func(p Phrase) bool {
+		return !read.passed(p.Span) || free.Constituents[free.Index(p)].Confidence < likely
+	})
 }
 
 func (d Draft) pinnedSpans() []Span {

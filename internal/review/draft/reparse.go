@@ -24,11 +24,12 @@ func (d Draft) Reparse(e Edit, parse Parser) (Draft, error) {
 	if e.Kind == Rewrite {
 		return d, nil
 	}
-	next, err := parse(d.sentence(progress{}), options)
+	free, err := parse(d.sentence(progress{}), options)
 	if err != nil {
 		return Draft{}, err
 	}
-	if read := d.progressAt(e, next); read != (progress{}) {
+	next, read := free, d.progressAt(e, free)
+	if read != (progress{}) {
 		if next, err = parse(d.sentence(read), options); err != nil {
 			return Draft{}, err
 		}
@@ -37,7 +38,7 @@ func (d Draft) Reparse(e Edit, parse Parser) (Draft, error) {
 	next.impose(d)
 	next.Constraints = d.Constraints
 	next.settle()
-	next.Changes = Changes{Added: next.Lacking(d), Removed: d.Lacking(next)}
+	next.Changes = Changes{Added: next.Lacking(d), Removed: d.Lacking(next), HeldBack: next.heldBack(free, read)}
 	for i, token := range next.Tokens {
 		if token.Tag != d.Tokens[i].Tag {
 			next.Changes.Retagged = append(next.Changes.Retagged, i)

@@ -45,6 +45,7 @@ func TestWhatIsPassedStaysAndKeepsItsDoubt(t *testing.T) {
 	want := Changes{
 		Added:   []Phrase{{"NP", Span{2, 6}}, {"ADVP", Span{4, 6}}},
 		Removed: []Phrase{{"PP", Span{4, 6}}, {"NP", Span{5, 6}}}, Retagged: []int{4},
+		HeldBack: []Phrase{{"X", Span{0, 1}}, {"NX", Span{3, 4}}},
 	}
 	if !reflect.DeepEqual(d.Changes, want) {
 		t.Errorf("the changes are %+v", d.Changes)
@@ -64,6 +65,7 @@ func TestWhatTheParserMayChange(t *testing.T) {
 		has        []string
 	}{
 		"the inside, when it is sure": {0.9, []Edit{{Kind: Confirm, Span: Span{2, 4}}}, []string{"(NP (P I))", "(NX (N man))"}},
+		"the phrase before a new tag": {0.5, []Edit{{Kind: Relabel, Span: Span{1, 2}, Label: "V"}}, []string{"(X (N I))"}},
 		"everything, on a refresh":    {0.5, []Edit{{Kind: Refresh}}, []string{other}},
 		"nothing, after a rewrite":    {0.9, []Edit{{Kind: Rewrite, Tree: saw}}, []string{saw}},
 		"not what lies between, when the annotator goes back": {

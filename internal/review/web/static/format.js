@@ -33,7 +33,8 @@ export function languageOf(text) {
  */
 export function spaceBefore({ tokens }, i) {
   const [before, word] = [tokens[i - 1]?.text, tokens[i]?.text];
-  if (!before || !word || /^([.,;:!?%)\]”…]+|n['’]t|['’](s|m|d|re|ve|ll))$/i.test(word) || /^[(\[“$£€]$/.test(before)) return "";
+  if (!before || !word) return "";
+  if (/^([.,;:!?%)\]”…]+|n['’]t|['’](s|m|d|re|ve|ll))$/i.test(word) || /^[(\[“$£€]$/.test(before)) return "";
   const unspaced = /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\u3000-\u303f\uff00-\uffef]/u;
   return unspaced.test(before.slice(-1) + word[0]) ? "" : " ";
 }

@@ -14,7 +14,7 @@
  * @property {Bracket[]} constituents
  * @property {Bracket[]} [alternatives]
  * @property {(Phrase & {forbid: boolean})[]} [constraints]
- * @property {{added?: Phrase[], removed?: Phrase[], retagged?: number[]}} [changes]
+ * @property {{added?: Phrase[], removed?: Phrase[], retagged?: number[], held_back?: Phrase[]}} [changes]
  * @property {string} tree
  * @property {number} confidence
  * @property {boolean} fallback

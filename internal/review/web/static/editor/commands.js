@@ -42,7 +42,7 @@ export const pinning = [
     run: (s) => s.edit({ kind: s.node?.pinned ? "release" : "confirm" }),
   },
   { keys: ["P"], help: "Let go of all pins", run: (s) => s.edit({ kind: "reset" }) },
-  { keys: ["g"], help: "Parse again, keeping the pins", applies: (s) => !s.manual, run: (s) => s.edit({ kind: "refresh" }) },
+  { keys: ["g"], help: "Parse all again, keeping the pins", applies: (s) => !s.manual, run: (s) => s.edit({ kind: "refresh" }) },
   { keys: ["r"], help: "Switch re-parsing on or off", run: (s) => (s.manual = !s.manual) },
 ];
 

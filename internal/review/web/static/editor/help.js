@@ -16,7 +16,10 @@ const sections = {
   ],
   Finish: [[["Enter"], "Save the tree, changed or not"], [["s"], "Skip the sentence"], [["b"], "Go back, to amend or withdraw"]],
   Edit: [[["1–3"], "Take an alternative"], ...rowsOf(editing), ...rowsOf(travelling)],
-  Parser: [...rowsOf(pinning), [[], "Work from left to right, inner phrases first. What you have passed stays, and the parser redoes the rest."]],
+  Parser: [
+    ...rowsOf(pinning),
+    [[], "Work from left to right, inner phrases first. What you have passed stays, and the parser redoes the rest."],
+  ],
   Mouse: [
     [[], "Drag over words to wrap them."],
     [[], "Drag a label on to a phrase to move it there."],

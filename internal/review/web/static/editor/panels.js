@@ -51,7 +51,7 @@ export function sentence({ draft, place: { start, end } }) {
  * @returns {Child[]}
  */
 export function changes(draft) {
-  const { added = [], removed = [], retagged = [] } = draft.changes ?? {};
+  const { added = [], removed = [], retagged = [], held_back = [] } = draft.changes ?? {};
   const item = (/** @type {string} */ sign, /** @type {Phrase} */ phrase) =>
     html("span", { class: "change" }, html("b", {}, `${sign} ${phrase.label}`), ` ${excerpt(draft, phrase)}`);
   const items = [
@@ -59,10 +59,12 @@ export function changes(draft) {
     ...removed.map((phrase) => item("−", phrase)),
     ...retagged.map((i) => item("→", { label: draft.tokens[i].tag, start: i, end: i + 1 })),
   ];
-  return items.length === 0 ? [] : [
-    html("span", { class: "key changed" }, `The parser made ${counted(items.length, "more change")}`),
+  return [
+    items.length > 0 && html("span", { class: "key changed" }, `The parser made ${counted(items.length, "more change")}`),
     ...items.slice(0, mostChangesShown),
     items.length > mostChangesShown && "…",
+    held_back.length > 0 &&
+      html("span", { class: "key offer" }, keycap("g"), ` lets it add ${counted(held_back.length, "phrase")} before your edit`),
   ];
 }
 

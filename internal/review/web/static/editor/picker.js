@@ -62,8 +62,8 @@ function placeBySelection(dialog) {
   const anchor = (document.querySelector(".node.selected") ?? document.querySelector(".word.selected"))?.getBoundingClientRect();
   const left = Math.min((anchor?.right ?? 0) + gap, innerWidth - dialog.offsetWidth - gap);
   // Above the label, it leaves the words in sight.
-  const above = (anchor?.bottom ?? 0) - dialog.offsetHeight;
-  const top = Math.min(above >= gap ? above : (anchor?.top ?? 0), innerHeight - dialog.offsetHeight - gap);
+  const above = (anchor?.top ?? 0) - dialog.offsetHeight;
+  const top = Math.min(above >= gap ? above : (anchor?.bottom ?? 0), innerHeight - dialog.offsetHeight - gap);
   Object.assign(dialog.style, { left: `${Math.max(left, gap)}px`, top: `${Math.max(top, gap)}px` });
 }
 

@@ -37,7 +37,8 @@ export function askLabel(session, kind) {
 export function askParent(session) {
   const { draft, place, tree } = session;
   const choices = tree.parentsFor(place).map((parent) => ({
-    text: parent.label, note: `${holds(parent, place) ? "↑" : parent.end === place.start ? "←" : "→"} ${excerpt(draft, parent)}`, value: parent,
+    text: parent.label, value: parent,
+    note: `${holds(parent, place) ? "↑" : parent.end === place.start ? "←" : "→"} ${excerpt(draft, parent)}`,
   }));
   if (choices.length === 0) return notify("This has nowhere to move, since words keep their order.");
   return pick("Move into", (typed) => matching(choices, typed), (parent) => {

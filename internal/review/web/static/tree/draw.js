@@ -13,6 +13,8 @@ const corner = 6;
 const signWidth = 9;
 /** A short sentence is drawn larger, by this much at most. */
 const mostEnlargement = 1.3;
+/** About what the rest of the page takes of the window's height. */
+const surroundings = 430;
 
 const pen = document.createElement("canvas").getContext("2d");
 
@@ -45,7 +47,7 @@ export class Drawing {
     this.measures = { label: (node) => widths.get(node) ?? 0, word: (node) => textWidth(tree.draft.tokens[node.index].text, "16px") };
     this.language = languageOf(tree.draft.tree);
     const lines = layOut(tree, this.measures, room / zoom - 2 * margin);
-    const spare = lines.length > 1 ? 1 : Math.min(room / zoom / (lines[0].width + 2 * margin), innerHeight / 2 / heightOf(lines[0]));
+    const spare = lines.length > 1 ? 1 : Math.min(room / zoom / (lines[0].width + 2 * margin), (innerHeight - surroundings) / heightOf(lines[0]));
     this.elements = lines.map((line) => this.#drawLine(line, zoom * Math.max(1, Math.min(spare, mostEnlargement))));
   }
 
@@ -87,7 +89,8 @@ export class Drawing {
     const width = this.measures.label(node);
     const frame = (/** @type {string} */ name, /** @type {number} */ more) =>
       svg("rect", {
-        class: name, x: -width / 2 - more, y: -labelHeight / 2 - more, width: width + 2 * more, height: labelHeight + 2 * more, rx: 5 + more,
+        class: name, x: -width / 2 - more, y: -labelHeight / 2 - more,
+        width: width + 2 * more, height: labelHeight + 2 * more, rx: 5 + more,
       });
     const { doubtful, pinned, changed } = node;
     const element = svg(
@@ -100,7 +103,8 @@ export class Drawing {
       frame("ring", 2.5),
       frame("frame", 0),
       (pinned || changed) && svg("path", { class: "sign", transform: `translate(${8 - width / 2} 0)`, d: pinned ? pinSign : changeSign }),
-      svg("text", { x: pinned || changed ? signWidth / 2 : 0, y: 4.3 }, node.label, doubtful && svg("tspan", { dx: 3 }, percent(node.confidence))),
+      svg("text", { x: pinned || changed ? signWidth / 2 : 0, y: 4.3 }, node.label,
+        doubtful && svg("tspan", { dx: 3 }, percent(node.confidence))),
     );
     this.labels.set(element, node);
     return element;
@@ -151,8 +155,11 @@ function branches({ node, x, height, children, resumed, goesOn }, line) {
     const up = `M${child.x} ${-child.height}V${y + Math.abs(bend)}`;
     return outermost ? `${up}Q${child.x} ${y} ${child.x + bend} ${y}H${x}` : up;
   });
-  const arrow = "m-4 -3.5l4 3.5l-4 3.5";
-  if (resumed) parts.push(`M${x} ${y}H4${arrow}`);
-  if (goesOn) parts.push(`M${x} ${y}H${line.width}${arrow}`);
-  return svg("path", { class: classes({ branches: true, doubtful: node.doubtful }), d: parts.join("") });
+  const ends = [...(resumed ? [4] : []), ...(goesOn ? [line.width] : [])];
+  return svg(
+    "g",
+    { class: classes({ branches: true, doubtful: node.doubtful }) },
+    svg("path", { d: [...parts, ...ends.map((end) => `M${x} ${y}H${end}`)].join("") }),
+    ...ends.map((end) => svg("path", { class: "arrow", d: `M${end - 4} ${y - 3.5}l4 3.5l-4 3.5` })),
+  );
 }

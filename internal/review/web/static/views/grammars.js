@@ -43,7 +43,8 @@ export function grammarsView() {
       "div",
       { class: "heading" },
       html("h1", {}, "Grammars"),
-      askedAt === report.rounds.length && html("span", { class: "hint", role: "status" }, "Requested. The round appears below when the sidecar ends it."),
+      askedAt === report.rounds.length &&
+        html("span", { class: "hint", role: "status" }, "Requested. The round appears below when the sidecar ends it."),
       button({ id: "roll-back", disabled: !report.previous }, () => confirmRollback(report, rollBack), "Roll back"),
       button({ id: "retrain", class: "primary" }, retrain, "Retrain now"),
     );
@@ -77,7 +78,7 @@ function body({ active, rounds, versions, sample, agreement }) {
     html(
       "div",
       { class: "tiles" },
-      tile("Active grammar", active, elsewhere ? `This page parses with ${status.grammar}` : counted(versions.length, "published version")),
+      tile("Active grammar", active, elsewhere ? `This page uses ${status.grammar}` : counted(versions.length, "published version")),
       figureTile("F1 of the stream", sample, "of the random sample", "Shown once the random sample has a correction"),
       figureTile("Annotators' agreement", agreement, "that two corrected", "Shown once two have corrected one sentence"),
     ),
@@ -104,7 +105,8 @@ const figureTile = (name, { sentences, f1 }, of, lacking) =>
 /** @param {Comparison | null} c */
 function comparison(c) {
   if (!c) return "–";
-  const detail = html("small", {}, `${counted(c.sentences, "tree")}, p = ${c.p_value.toFixed(3)}`);
+  const chance = c.p_value < 0.001 ? "p < 0.001" : `p = ${c.p_value.toFixed(3)}`;
+  const detail = html("small", {}, `${counted(c.sentences, "tree")}, ${chance}`);
   return html("span", {}, `${c.rival_f1.toFixed(1)} → ${c.candidate_f1.toFixed(1)}`, html("br"), detail);
 }
 
@@ -117,5 +119,6 @@ function comparison(c) {
 function table(title, columns, rows) {
   const head = html("thead", {}, html("tr", {}, ...columns.map((name) => html("th", {}, name))));
   const latest = rows.slice(-mostRows).reverse().map((cells) => html("tr", {}, ...cells.map((cell) => html("td", {}, cell))));
-  return rows.length === 0 ? [] : [html("h2", {}, title), html("div", { class: "card scrolls" }, html("table", {}, head, html("tbody", {}, ...latest)))];
+  if (rows.length === 0) return [];
+  return [html("h2", {}, title), html("div", { class: "card scrolls" }, html("table", {}, head, html("tbody", {}, ...latest)))];
 }

@@ -42,7 +42,8 @@ export function plot(all) {
   }
 
   const grid = Array.from({ length: (high - low) / step + 1 }, (_, i) => low + i * step).map((f1) =>
-    svg("g", { class: "grid" }, svg("path", { d: `M${edge.left} ${y(f1)}H${width}` }), svg("text", { x: edge.left - 10, y: y(f1) + 4 }, String(f1))));
+    svg("g", { class: "grid" }, svg("path", { d: `M${edge.left} ${y(f1)}H${width}` }),
+      svg("text", { x: edge.left - 10, y: y(f1) + 4 }, String(f1))));
   const times = rounds.map((round, i) => (rounds.length - 1 - i) % Math.ceil(rounds.length / mostTimes) === 0 &&
     svg("text", { class: "time", x: x(i + 1), y: height - 6 }, when(round.time)));
   return html(

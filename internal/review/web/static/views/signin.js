@@ -22,7 +22,9 @@ export function tokenView(onDone) {
   const note = identity.token
     ? html("p", { class: "error", role: "alert" }, "That token was not accepted.")
     : html("p", {}, "Ask whoever runs this server for it.");
-  const input = html("input", { type: "password", autocomplete: "current-password", "aria-label": "Access token", placeholder: "Access token" });
+  const input = html("input", {
+    type: "password", autocomplete: "current-password", "aria-label": "Access token", placeholder: "Access token",
+  });
   return { element: message("This page needs its access token", note, ask("token", input, onDone)) };
 }
 

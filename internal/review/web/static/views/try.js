@@ -13,7 +13,9 @@ const inputs = { text: "Running text", lines: "A sentence a line", tokens: "Toke
 /** @returns {View} */
 export function tryView() {
   const last = recall("try", { text: "", input: "text", at: 0 });
-  const text = html("textarea", { "aria-label": "Text to parse", placeholder: "Type or paste any text", rows: 1, dir: "auto", "data-focus": true });
+  const text = html("textarea", {
+    "aria-label": "Text to parse", placeholder: "Type or paste any text", rows: 1, dir: "auto", "data-focus": true,
+  });
   const input = html("select", { "aria-label": "How to split the text", disabled: status.needs_tokens },
     ...Object.entries(inputs).map(([value, name]) => html("option", { value }, name)));
   const tabs = html("div", { class: "tabs" });
@@ -68,9 +70,13 @@ export function tryView() {
   else stage.say(invitation());
 
   const entry = form({ class: "entry" }, () => parse(0), text, input, html("button", {}, "Parse"));
-  return { element: html("div", { class: "stage" }, entry, tabs, stage.element), onKey: (event) => stage.onKey(event), onStatus: () => stage.onStatus() };
+  return {
+    element: html("div", { class: "stage" }, entry, tabs, stage.element),
+    onKey: (event) => stage.onKey(event),
+    onStatus: () => stage.onStatus(),
+  };
 }
 
 function invitation() {
-  return message("Try it", html("p", {}, "Type a sentence and press Enter. If you correct its tree and save it, the parser learns from it."));
+  return message("Try it", html("p", {}, "Type a sentence and press Enter. If you correct its tree and save it, the parser learns."));
 }
