@@ -17,7 +17,7 @@ import (
 )
 
 const document = `The old lighthouse keeper climbed the stairs every night. ` +
-	`When the storm came, he saw the ship with a telescope. Nobody knows why the crew ignored his signal.`
+	`When the storm came, he saw the ship with a telescope. What the crew made of his signal, nobody knows.`
 
 const patience = time.Minute
 
