@@ -19,6 +19,7 @@ func TestParse(t *testing.T) {
 		`{"tokens": ["the","dog","saw","a","cat","with","the","stick","."], "constraints": [{"start": 3, "end": 8, "label": "NP"}]}`)
 	s.expect(200, `{"sentences":[]}`, "POST api/parse", "")
 	s.expect(400, "no tree meets both", "POST api/parse", `{"tokens": ["a","b","c"], "constraints": [{"end": 2}, {"start": 1, "end": 3}]}`)
+	s.expect(400, "JSON", "POST api/parse", `{"text": "a dog",}`)
 	s.expect(400, "unknown input mode", "POST api/parse?input=words", "a")
 	s.expect(400, "UTF-8", "POST api/parse", "caf\xe9 au lait")
 	s.expect(413, "501 sentences", "POST api/parse?input=lines", strings.Repeat("a\n", mostSentences+1))
@@ -38,13 +39,13 @@ func TestCorrectAmendWithdraw(t *testing.T) {
 	wrap := draft.Edit{Kind: draft.Wrap, Span: draft.Span{Start: 3, End: 8}, Label: "NP"}
 	edited := call[draft.Draft](s, "POST api/edit", editRequest{Draft: next.Draft, Edit: wrap})
 	call[correction](s, "POST api/corrections", correction{next.sentenceID, edited.Tree})
-	s.expectCorrection(1, `["doc",0,"first"]`, onNoun)
+	s.expectCorrection(1, onNoun)
 	s.expect(200, `"waiting":0,"corrected":1`, "GET api/status", "")
 	s.expect(200, sentence, "GET api/corrections", "")
 	s.expect(200, onNoun, "GET api/correction?id=doc&sentence_index=0", "")
 	s.expect(404, "second has no correction", "DELETE api/correction?id=doc", "", annotatorHeader, "second")
 	s.expect(200, "{}", "DELETE api/correction?id=doc", "")
-	s.expectCorrection(2, `["doc",0,"first"]`, "")
+	s.expectCorrection(2, "")
 
 	s.expect(400, "cannot be read", "POST api/corrections", `{"id": "doc", "tree": "(S (N a)"}`)
 	s.expect(400, "sentence_index of 0 or more", "POST api/corrections", `{"id": "doc", "sentence_index": -1, "tree": "(S (N a))"}`)

@@ -17,10 +17,7 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-const (
-	firstKey = `["doc",0,"first"]`
-	another  = "a bird chased the ball near a house ."
-)
+const another = "a bird chased the ball near a house ."
 
 func TestPage(t *testing.T) {
 	browser := startBrowser(t)
@@ -91,7 +88,7 @@ func byKeyboard(s *site, b *tab) {
 	b.seeNo(node("NP 3-8"))
 	b.do(chromedp.KeyEvent("z", chromedp.KeyModifiers(kb.ModifierCtrl)))
 	b.press("\r")
-	s.expectCorrection(1, firstKey, onNoun)
+	s.expectCorrection(1, onNoun)
 	b.read(".sentence", "a bird chased")
 }
 
@@ -112,7 +109,7 @@ func byMouse(s *site, b *tab) {
 	b.choose("Undo")
 	b.see(node("NP 0-2"))
 	b.choose("Save")
-	s.expectCorrection(1, firstKey, onNoun)
+	s.expectCorrection(1, onNoun)
 }
 
 func parserMendsTheRest(s *site, b *tab) {
@@ -131,7 +128,7 @@ func parserMendsTheRest(s *site, b *tab) {
 	b.press("1")
 	b.see(node("NP 3-8") + ".pinned")
 	b.press("\r")
-	s.expectCorrection(1, firstKey, onNoun)
+	s.expectCorrection(1, onNoun)
 }
 
 func goingBack(s *site, b *tab) {
@@ -140,20 +137,20 @@ func goingBack(s *site, b *tab) {
 	b.press("b")
 	b.read(".sentence", "the dog saw")
 	b.press("\r")
-	s.expectCorrection(1, firstKey, onVerb)
+	s.expectCorrection(1, onVerb)
 	b.read(".sentence", "a bird chased")
 
 	b.press("b")
 	b.read(".buttons", "Withdraw")
 	wrapByKeys(b)
 	b.press("\r")
-	s.expectCorrection(2, firstKey, onNoun)
+	s.expectCorrection(2, onNoun)
 	b.read(".sentence", "a bird chased")
 
 	b.choose("Saved")
 	b.choose(sentence)
 	b.choose("Withdraw")
-	s.expectCorrection(3, firstKey, "")
+	s.expectCorrection(3, "")
 	b.read("h1", "Nothing saved yet")
 }
 
@@ -183,7 +180,7 @@ func brokerOutage(s *site, b *tab) {
 		b.seeNo("fieldset:disabled")
 		return !b.holds(`document.querySelector(".sentence")?.textContent.includes("the dog saw")`)
 	})
-	s.expectCorrection(1, firstKey, onNoun)
+	s.expectCorrection(1, onNoun)
 }
 
 func tryIt(s *site, b *tab) {

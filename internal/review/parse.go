@@ -1,6 +1,7 @@
 package review
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -29,11 +30,7 @@ type parsed struct {
 
 // parse takes what the sentences topic takes.
 func (s *server) parse(ctx context.Context, r request) (parsed, error) {
-	contentType := r.Header.Get("Content-Type")
-	if strings.HasPrefix(contentType, "application/x-www-form-urlencoded") {
-		contentType = "" // It is what curl says of any data.
-	}
-	input, err := schemas.Decoder{MaxSize: largestBody}.Input(r.body, contentType)
+	input, err := schemas.Decoder{MaxSize: largestBody}.Input(r.body, r.contentType())
 	if err != nil {
 		return parsed{}, invalid(err)
 	}
@@ -55,6 +52,18 @@ func (s *server) parse(ctx context.Context, r request) (parsed, error) {
 		}
 	}
 	return answer, nil
+}
+
+// contentType passes over the form type, which is what curl says of any data. What starts as JSON must then be JSON,
+// so that a slip in it is an error and not a sentence.
+func (r request) contentType() string {
+	switch given := r.Header.Get("Content-Type"); {
+	case given != "" && !strings.HasPrefix(given, "application/x-www-form-urlencoded"):
+		return given
+	case bytes.HasPrefix(bytes.TrimSpace(r.body), []byte("{")):
+		return schemas.JSON.ContentType()
+	}
+	return ""
 }
 
 func (s *server) split(input *schemas.Input, mode token.Mode) ([]token.Sentence, []parserkit.Sentence, error) {
@@ -152,6 +161,6 @@ func (s *server) edit(ctx context.Context, r request) (draft.Draft, error) {
 }
 
 func isRefusal(err error) bool {
-	_, refused := errors.AsType[statusError](err) //nolint:errcheck // The first result is the same error.
+	_, refused := errors.AsType[statusError](err)
 	return refused
 }

@@ -161,8 +161,9 @@ func call[Answer any](s *site, route string, body any) (answer Answer) {
 }
 
 // expectCorrection waits for the topic's nth record, counted from 1. An empty tree stands for a withdrawal.
-func (s *site) expectCorrection(n int, key, bracketed string) {
+func (s *site) expectCorrection(n int, bracketed string) {
 	s.t.Helper()
+	const key = `["doc",0,"first"]`
 	record := s.Read(s.Topics.Corrections, n)[n-1]
 	var c schemas.Correction
 	if record.Value != nil {

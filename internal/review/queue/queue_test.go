@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/segmentio/kafka-go"
+
 	"github.com/treeline-nlp/treeline/internal/broker/brokertest"
 	"github.com/treeline-nlp/treeline/internal/corrections"
 	"github.com/treeline-nlp/treeline/internal/selector"
@@ -98,6 +100,29 @@ func TestStateIsRebuiltFromTheTopics(t *testing.T) {
 	expect(t, q, "two", "b")
 	expect(t, q, "three", "d")
 	expect(t, q, "four", "")
+}
+
+// These records are on users' topics, and must be understood for ever.
+func TestStoredRecords(t *testing.T) {
+	t.Parallel()
+	b := doubtful(t, "a", "b")
+	b.Write(
+		producer.Record{
+			Topic: b.Topics.Review, Key: []byte(`["c",0]`), Headers: []kafka.Header{{Key: "treeline-review-reason", Value: []byte("random")}},
+			Value: []byte(`{"id":"c","sentence_index":0,"tokens":[{"text":"c"}],"tree":"(ROOT (N c))","confidence":0.9,"grammar":"old"}`),
+		},
+		producer.Record{
+			Topic: b.Topics.Control, Key: []byte(`["claim","a",0,"one"]`),
+			Value: []byte(`{"claim":{"id":"a","sentence_index":0,"annotator":"one","expires":null,"skipped":true}}`),
+		},
+		producer.Record{
+			Topic: b.Topics.Control, Key: []byte(`["claim","b",0,"two"]`),
+			Value: []byte(`{"claim":{"id":"b","sentence_index":0,"annotator":"two","expires":"2999-01-01T00:00:00Z","skipped":false}}`),
+		},
+	)
+	if s, err := start(t, b, 0).Next(t.Context(), "one", sameGrammar); s == nil || s.ID != "c" || !s.Random {
+		t.Errorf("got %+v, %v; want the sampled sentence, since one is skipped and one is taken", s, err)
+	}
 }
 
 func TestWithdrawalPutsASentenceBack(t *testing.T) {

@@ -121,7 +121,9 @@ function place(node, line, measures) {
   } else {
     const [left, right] = [line.edges[node.start - line.start], line.edges[Math.min(node.end, end) - line.start]];
     const middle = children.length > 0 ? (children[0].x + children[children.length - 1].x) / 2 : (left + right) / 2;
-    mark.x = Math.max(Math.min(middle, right - half), left + half);
+    // A child's line that just grazed the label would look like a mistake.
+    const near = children.slice(1, -1).find((child) => Math.abs(child.x - middle) < half + wordGap / 2);
+    mark.x = Math.max(Math.min(near?.x ?? middle, right - half), left + half);
   }
   for (const lower of line.marks.slice(firstBelow)) {
     const stacked = lower.node.kind === "word" || Math.abs(lower.x - mark.x) < half + measures.label(lower.node) / 2 + wordGap / 2;
