@@ -35,11 +35,19 @@ func sign(t *schemas.Tree) signature {
 }
 
 func (s *signature) include(feature uint64) {
+	feature = mix(feature)
 	for i := range s {
-		feature = mix(feature)
-		s[i] = min(s[i], uint32(feature))
+		s[i] = min(s[i], uint32(feature*multipliers[i]>>32))
 	}
 }
+
+// multipliers make a multiply-shift hash for each place of a signature.
+var multipliers = func() (odd [hashes]uint64) {
+	for i := range odd {
+		odd[i] = mix(uint64(i)) | 1
+	}
+	return odd
+}()
 
 // hashWord ignores case, and takes all numbers for the same word.
 func hashWord(word string) uint64 {
