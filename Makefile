@@ -3,12 +3,12 @@ BUILD = CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
 # The packages that share memory between goroutines.
-CONCURRENT += ./internal/parsing
+CONCURRENT += ./internal/parsing ./parserkit
 CONCURRENT += ./consumer ./producer ./internal/worker
 CONCURRENT += ./plugin ./internal/registry ./internal/hotswap ./internal/sidecar
 CONCURRENT += ./internal/review ./internal/review/queue
 
-.PHONY: build run test test-race test-purego test-chart chaos check lint vet tsc breaking schemas docs dist clean
+.PHONY: build run test test-race test-purego test-chart chaos check lint vet tsc breaking schemas docs english dist clean
 
 build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
@@ -79,6 +79,14 @@ schemas: bin/tools/buf breaking
 
 docs:
 	go test ./cmd/treeline -run TestCommandsPageIsCurrent -update
+
+# Retrains the bundled grammar from the given treebanks. docs/credits.md says what they are.
+english: build
+	$(if $(and $(GUM),$(GUM_DEV),$(CRAFT)),,$(error give GUM, GUM_DEV and CRAFT, each a treebank file))
+	go run ./parserkit/english/internal/fromcraft --every 3 < $(CRAFT) > bin/craft-in-gum-scheme.mrg
+	bin/treeline train -o parserkit/english/english.tlg --dev $(GUM_DEV) \
+		--note 'English: GUM (automatic trees, CC BY 4.0), CRAFT (CC BY 3.0) and model-labelled trees' \
+		$(GUM) parserkit/english/model-labelled bin/craft-in-gum-scheme.mrg
 
 dist:
 	BUILD="$(BUILD) -trimpath" tools/dist.sh $(VERSION) $(PLATFORMS)

@@ -15,6 +15,8 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		newPeerCommand(),
 		newTokeniserCommand(),
+		newConfidenceCommand(),
+		newActiveCommand(),
 		newScrambledCommand(),
 		newStreamCommand(),
 		newSwapsCommand(),

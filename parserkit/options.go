@@ -17,8 +17,8 @@ const (
 	EffortBest    Effort = "best"
 )
 
-// Decoder is a way to choose one tree from the parse forest. The empty value is MaxBracket,
-// or MaxRuleProduct when Options ask for a k-best list, so that the tree heads the list.
+// Decoder is a way to choose one tree from the parse forest. The empty value is MaxBracket. It is MaxRuleProduct
+// with a k-best list, which the tree then heads, and under constraints, where one whole reading serves better.
 type Decoder string
 
 // MaxBracket takes the tree whose brackets are, in sum, likeliest to be right.

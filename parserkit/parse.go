@@ -42,9 +42,6 @@ func (g *Grammar) parse(ctx context.Context, sentences []Sentence, opts Options)
 	if !ok {
 		parser = engine.NewParser(model)
 	}
-	if opts.KBest > 0 {
-		opts.Decoder = cmp.Or(opts.Decoder, MaxRuleProduct)
-	}
 	opts.MaxWords = min(cmp.Or(opts.MaxWords, DefaultMaxWords), model.MaxWords())
 	s := search{g, parser, opts}
 	results, err := s.whole(ctx, sentences)
@@ -76,7 +73,7 @@ func (s search) whole(ctx context.Context, sentences []Sentence) ([]Result, erro
 		}
 	}
 	for _, batch := range engine.Batches(forms) {
-		s.parser.Read(batch.Forms, setting.SpanModel)
+		s.parser.Read(batch.Forms, setting)
 		for i, place := range batch.Places {
 			if err := ctx.Err(); err != nil {
 				return nil, err

@@ -165,4 +165,3 @@ func TestErrors(t *testing.T) {
 		t.Errorf("an ended context gave %v", err)
 	}
 }
-

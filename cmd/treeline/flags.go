@@ -22,7 +22,7 @@ func addOptionFlags(cmd *cobra.Command, opts *parserkit.Options) {
 		"`level` of accuracy against speed: fast, default or best")
 	flags.StringVar((*string)(&opts.Decoder), "decoder", "",
 		"`method` that chooses the tree: max-bracket, max-rule-product, max-rule-sum, variational, viterbi or min-risk "+
-			"(default: max-bracket; with --kbest, max-rule-product)")
+			"(default: max-bracket; with --kbest or constraints, max-rule-product)")
 	flags.IntVar(&opts.KBest, "kbest", 0, "give the `N` likeliest trees with their probabilities, and in JSON the log-likelihood")
 	flags.BoolVar(&opts.Alternatives, "alternatives", false, "in JSON, also give the likely tags and constituents that the tree lacks")
 	flags.IntVar(&opts.MaxWords, "max-words", parserkit.DefaultMaxWords,

@@ -41,8 +41,8 @@ The same trees and seed give the same file, on any number of cores. Ctrl-C saves
 	}
 	f.register(cmd)
 	flags := cmd.Flags()
-	flags.IntVar(&opts.Cycles, "cycles", 0, "`N` split-merge cycles for each grammar (default: what suits the treebank, at most 4)")
-	flags.IntVar(&opts.Grammars, "grammars", 0, "a product of `K` grammars (default: 4)")
+	flags.IntVar(&opts.Cycles, "cycles", 0, "`N` split-merge cycles for each grammar (default: what suits the treebank, at most 5)")
+	flags.IntVar(&opts.Grammars, "grammars", 0, "a product of `K` grammars (default: 4, or 2 from five cycles on)")
 	flags.BoolVar(&opts.NoSpanModel, "no-span-model", false, "train latent grammars alone, which parse worse and more slowly")
 	return cmd
 }

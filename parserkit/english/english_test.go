@@ -65,3 +65,15 @@ func TestTheFileIsWithinItsBudget(t *testing.T) {
 		t.Errorf("%d bytes", size)
 	}
 }
+
+func TestAGivenTagMovesTheBrackets(t *testing.T) {
+	g, err := english.Grammar()
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := parserkit.Sentence{Words: strings.Fields("The committee buildings ."), Tags: []string{"", "", "VBZ", ""}}
+	const want = "(ROOT (S (NP (DT The) (NN committee)) (VP (VBZ buildings)) (. .)))"
+	if r, err := g.Parse(t.Context(), s, parserkit.Options{}); err != nil || r.Tree.String() != want {
+		t.Errorf("%v, error %v", r.Tree, err)
+	}
+}

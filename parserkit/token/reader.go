@@ -30,7 +30,12 @@ func NewReader(r io.Reader, mode Mode) *Reader {
 	if mode == "" {
 		mode = Text
 	}
-	return &Reader{scanner: scanner{in: bufio.NewReader(r), mode: mode, line: 1, err: mode.Validate()}}
+	size := 4096
+	// A stream's records are many and short, and a full buffer for each would be most of what they allocate.
+	if text, ok := r.(*strings.Reader); ok {
+		size = min(size, text.Len())
+	}
+	return &Reader{scanner: scanner{in: bufio.NewReaderSize(r, size), mode: mode, line: 1, err: mode.Validate()}}
 }
 
 // Read returns the next sentence, or io.EOF after the last. Any error is final.

@@ -7,8 +7,12 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// lastResort is below any probability that the span model gives.
-const lastResort = 1e-30
+const (
+	// lastResort is below any probability that the span model gives.
+	lastResort = 1e-30
+	// rounding is the most by which its probabilities can sum to more than one.
+	rounding = 1e-4
+)
 
 // analyse lists the likely analyses of a span, and always the likeliest if the span is on the backbone.
 func (p *Proposer) analyse(start, end int32, marginal float32, chains []float32) {
@@ -23,8 +27,10 @@ func (p *Proposer) analyse(start, end int32, marginal float32, chains []float32)
 	if end-start == 1 {
 		likeliestTag = p.readTags(int(start))
 	}
-	for chain, share := range chains {
-		if share < least && chain != likeliest {
+	// The commonest chains come first, so what is left of the probability soon falls short.
+	for chain, left := 0, float32(1+rounding); chain < len(chains) && (left >= least || chain <= likeliest); chain++ {
+		share := chains[chain]
+		if left -= share; share < least && chain != likeliest {
 			continue
 		}
 		symbols, a := scheme.Chains[chain], analysis{chain: int32(chain), share: share, choice: Log(share), backbone: chain == likeliest}

@@ -78,7 +78,7 @@ func TestPruningKeepsExactlyTheLikelyNodes(t *testing.T) {
 		}
 		want := posteriorsOf(p.trees(p.coarse))
 		for _, u := range usesOf(f) {
-			if u.kind != Top && want[u] < 0.99*threshold*coarseEdgeRatio {
+			if u.kind != Top && want[u] < 0.99*threshold*edgeRatio {
 				t.Errorf("%v survived with posterior %v", u, want[u])
 			}
 		}

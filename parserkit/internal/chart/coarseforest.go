@@ -5,9 +5,6 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// A node's posterior is shared among many edges, so each is held to this share of the threshold.
-const coarseEdgeRatio = 0.3
-
 // Propose fills the forest with the edges of the scored sentence whose posterior reaches the threshold.
 // It reports whether they make a tree.
 func (c *CoarseChart) Propose(f *Forest, threshold float32) bool {
@@ -59,7 +56,7 @@ func (c *CoarseChart) addBinaryEdges(f *Forest, parent xbar.Symbol, start, middl
 	leftInside, rightInside := c.top.Row(c.cell(start, middle)), c.top.Row(c.cell(middle, end))
 	outside *= power(c.splitExponent(start, middle, end) - c.exponents[c.cell(start, end)])
 
-	threshold *= coarseEdgeRatio
+	threshold *= edgeRatio
 	for left := lefts.first; left < lefts.last; left++ {
 		for right := rights.first; right < rights.last; right++ {
 			rule := xbar.Rule{Parent: parent, Left: f.Nodes[left].Symbol, Right: f.Nodes[right].Symbol}

@@ -10,6 +10,9 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
+// A node's probability is shared among many binary edges, so each is held to this share of a pruning threshold.
+const edgeRatio = 0.3
+
 // Forest is a hypergraph of binarised trees. Children come before parents, the nodes of a span are
 // adjacent, and the root is last.
 //

@@ -8,8 +8,8 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// Unseen is the probability of a rule that no training tree had, whatever its parent's subcategory.
-var Unseen float32 = 1e-5
+// unseen is the probability of a rule that no training tree had, whatever its parent's subcategory.
+const unseen = 1e-5
 
 // negligible is the posterior below which an edge passes nothing down to its children.
 const negligible = 1e-7
@@ -98,7 +98,7 @@ func (c *InsideOutside) insideEdge(symbol xbar.Symbol, edge *Edge, evidence Evid
 	case edge.Kind == Same:
 		copy(part, c.scores(c.inside, edge.Left))
 	default:
-		score := Unseen * c.meanInside(edge.Left) * c.meanInside(edge.Right)
+		score := unseen * c.meanInside(edge.Left) * c.meanInside(edge.Right)
 		for a := range c.grammar.Sizes[symbol] {
 			part[a] = score
 		}

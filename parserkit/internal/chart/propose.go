@@ -227,7 +227,7 @@ func (p *Proposer) addBinaryEdges(parent xbar.Symbol, share float32, backbone bo
 			for right := s.right.first; right < s.right.last; right++ {
 				belief := s.belief * share * p.shares[left] * p.shares[right]
 				needed := backbone && s.backbone && p.onBackbone[left] && p.onBackbone[right]
-				if belief < p.threshold*EdgeRatio && !needed {
+				if belief < p.threshold*edgeRatio && !needed {
 					continue
 				}
 				rule := xbar.Rule{Parent: parent, Left: f.Nodes[left].Symbol, Right: f.Nodes[right].Symbol}
@@ -238,5 +238,3 @@ func (p *Proposer) addBinaryEdges(parent xbar.Symbol, share float32, backbone bo
 		}
 	}
 }
-
-var EdgeRatio = float32(spanmodel.Knob("edgeratio", 0.3))

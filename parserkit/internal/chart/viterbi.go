@@ -73,7 +73,7 @@ func (v *viterbi) bestPair(edge *Edge, parent int, left, right []float64) (bestL
 	}
 	for b, l := range left {
 		for c, r := range right {
-			probability := l * r * float64(Unseen) / float64(len(left)*len(right))
+			probability := l * r * unseen / float64(len(left)*len(right))
 			if rule != nil {
 				probability = l * r * float64(rule[b*len(right)+c])
 			}

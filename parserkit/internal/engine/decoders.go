@@ -25,7 +25,8 @@ const (
 // minRiskTrees is the length of the list that MinRisk chooses from.
 const minRiskTrees = 50
 
-var BracketCost float32 = 0.45
+// BracketCost is the probability above which a bracket is expected to raise F1: about half of the F1 itself.
+const BracketCost = 0.45
 
 // Choose returns the brackets of the tree that a decoder other than Viterbi picks, parents first.
 // The result lasts until the next call.

@@ -2,6 +2,8 @@ package engine
 
 import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/assemble"
+	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
+	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
 // Phrase names a bracket of the last search, and gives its confidence. With functions, a phrase gets
@@ -10,7 +12,7 @@ func (p *Parser) Phrase(bracket int32, functions bool) assemble.Phrase {
 	b, scheme := p.Brackets.All[bracket], p.model.Scheme
 	phrase := assemble.Phrase{Label: scheme.Name(b.Symbol), Start: int(b.Start), End: int(b.End), Confidence: float64(p.confidence(bracket, p.setting))}
 	if functions && p.reader != nil && len(scheme.Functions) > 1 && !p.IsTag(bracket) {
-		function, probability := p.reader.Function(p.sentence, phrase.Start, phrase.End, b.Symbol)
+		function, probability := p.reading.Function(p.reading.sentence, phrase.Start, phrase.End, b.Symbol)
 		phrase.Label += scheme.Functions[function]
 		phrase.Confidence *= float64(probability)
 	}
@@ -29,6 +31,19 @@ func (p *Parser) Describe(tree []int32, functions bool) assemble.Outline {
 		}
 	}
 	return outline
+}
+
+// Spans returns every labelled span of the forest, weighted by its probability.
+func (t *Tally) Spans() []xbar.Span {
+	var spans []xbar.Span
+	for _, node := range t.Forest.Nodes {
+		for e := node.First; e < node.Last; e++ {
+			if edge := &t.Forest.Edges[e]; edge.Kind == chart.Same || edge.Kind == chart.Unary {
+				spans = append(spans, xbar.Span{Start: node.Start, End: node.End, Chain: edge.Chain, Weight: t.edgeMarginals[e]})
+			}
+		}
+	}
+	return spans
 }
 
 // ExpectedPhrases returns the expected number of phrases in the true tree.

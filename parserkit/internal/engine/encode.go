@@ -5,7 +5,8 @@ import "github.com/treeline-nlp/treeline/parserkit/internal/wire"
 // EncodeSettings writes the setting of each effort.
 func (m *Model) EncodeSettings(w *wire.Writer) {
 	for _, s := range m.Settings {
-		w.Int(s.SpanModel)
+		w.Int(s.FirstSpans)
+		w.Int(s.EndSpans)
 		w.Int(s.Grammars)
 		for _, values := range s.numbers() {
 			w.Floats(values)
@@ -20,9 +21,9 @@ func (s *Setting) numbers() [][]float32 {
 // DecodeSettings replaces the model's settings. They are only usable if r has no error.
 func (m *Model) DecodeSettings(r *wire.Reader) {
 	for effort := range m.Settings {
-		s := Setting{SpanModel: r.Below(max(len(m.Spans), 1)), Grammars: r.Below(len(m.Stored) + 1)}
-		if s.Grammars == 0 && len(m.Spans) == 0 {
-			r.Fail("an effort uses neither a span model nor a grammar")
+		s := Setting{FirstSpans: r.Below(len(m.Spans) + 1), EndSpans: r.Below(len(m.Spans) + 1), Grammars: r.Below(len(m.Stored) + 1)}
+		if s.EndSpans <= s.FirstSpans && (len(m.Spans) > 0 || s.Grammars == 0) {
+			r.Fail("an effort has nothing to search with")
 			return
 		}
 		s.Thresholds = make([]float32, m.Stages(s.Grammars))

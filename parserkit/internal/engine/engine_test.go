@@ -25,7 +25,7 @@ func TestAWarmSearchAllocatesNothing(t *testing.T) {
 		for effort := range engine.Efforts {
 			setting := &outcome.Model.Settings[effort]
 			allocations := testing.AllocsPerRun(2, func() {
-				p.Read(batch.Forms, setting.SpanModel)
+				p.Read(batch.Forms, setting)
 				for i := range batch.Forms {
 					if !p.Open(i, pins) || !p.Search(setting, time.Time{}) || len(p.Tree(engine.MaxRuleProduct)) == 0 {
 						t.Fatalf("no tree for %q", batch.Forms[i])

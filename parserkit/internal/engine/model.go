@@ -29,8 +29,8 @@ func (e Effort) String() string { return [Efforts]string{"fast", "default", "bes
 
 // Setting is one way to run a model, fitted on held-out trees.
 type Setting struct {
-	// SpanModel is an index into Model.Spans, if that has any.
-	SpanModel int
+	// The span models from FirstSpans up to EndSpans read the sentence together.
+	FirstSpans, EndSpans int
 	// Grammars is how many of the model's grammars vote.
 	Grammars int
 	// Thresholds holds the least probability of an edge that goes on to the next stage: first when
@@ -44,13 +44,14 @@ type Setting struct {
 // Model is the parts of a grammar file. What parsing derives from them is built on first use.
 type Model struct {
 	Scheme *xbar.Scheme
-	// Spans holds the span models, the quickest first. With none, the first grammar's projections
+	// Spans holds the span models: a quick one, and then larger ones. With none, the first grammar's projections
 	// prune the chart.
 	Spans    []*spanmodel.Model
 	Stored   []latent.Stored
 	Settings [Efforts]Setting
 
 	lexicon  func() *latent.Lexicon
+	standIns func() []string
 	grammars []func() *latent.Grammar
 	ladder   func() ladder
 }
@@ -65,6 +66,7 @@ type ladder struct {
 func NewModel(scheme *xbar.Scheme, spans []*spanmodel.Model, stored []latent.Stored) *Model {
 	m := &Model{Scheme: scheme, Spans: spans, Stored: stored}
 	m.lexicon = sync.OnceValue(func() *latent.Lexicon { return latent.NewLexicon(scheme) })
+	m.standIns = sync.OnceValue(func() []string { return chooseStandIns(scheme) })
 	for _, s := range stored {
 		m.grammars = append(m.grammars, sync.OnceValue(func() *latent.Grammar {
 			return latent.Estimate(s.Inflate().Counts, m.lexicon(), latent.DefaultSmoothing)
@@ -80,7 +82,10 @@ func NewModel(scheme *xbar.Scheme, spans []*spanmodel.Model, stored []latent.Sto
 	for effort := range Efforts {
 		m.Settings[effort] = m.NewSetting(m.grammarsFor(effort), [Efforts]float32{1e-2, 1e-3, 1e-4}[effort])
 	}
-	m.Settings[Fast].SpanModel = 0
+	if len(spans) > 1 {
+		m.Settings[Fast].FirstSpans, m.Settings[Fast].EndSpans = 0, 1
+		m.Settings[Best].EndSpans = len(spans)
+	}
 	return m
 }
 
@@ -91,17 +96,15 @@ func (m *Model) grammarsFor(effort Effort) int {
 	case effort == Fast:
 		return 1
 	case effort == Default:
-		return min(len(m.Stored), defaultGrammars)
+		return min((len(m.Stored)+1)/2, 2)
 	}
 	return len(m.Stored)
 }
 
-var defaultGrammars = 2
-
 // NewSetting returns an unfitted setting with the same threshold at every stage.
 func (m *Model) NewSetting(grammars int, threshold float32) Setting {
 	s := Setting{
-		SpanModel: max(len(m.Spans)-1, 0), Grammars: grammars,
+		FirstSpans: max(min(len(m.Spans), 2)-1, 0), EndSpans: min(len(m.Spans), 2), Grammars: grammars,
 		Weights: startingWeights(len(m.Spans) > 0, grammars > 0), Phrases: uncalibrated, Tags: uncalibrated,
 	}
 	if len(m.Spans) == 0 {

@@ -11,13 +11,14 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-var (
+const (
 	// The span model's tags count as this many occurrences of a word, beside those in the lexicon.
 	// So they decide for rare and unknown words, and little for common ones.
-	TagOccurrences float32 = 20
-	// Guidance is the exponent with which the span model's choices weigh the grammars' edges.
-	Guidance float32 = 0.3
-	TagPower float32 = 1
+	tagOccurrences = 20
+	// guidance is the exponent with which the span model's choices weigh the grammars' edges.
+	guidance = 0.25
+	// beliefInPruning is the span model's say, beside the grammars', in which edges stay.
+	beliefInPruning = 0.1
 )
 
 // Parser holds the working memory for parsing with one model on one goroutine.
@@ -26,8 +27,12 @@ type Parser struct {
 	model  *Model
 	ballot Ballot
 
-	setting  *Setting
+	setting    *Setting
+	spanModels []*spanmodel.Model
+	// reader is nil without a span model. reading is where the open sentence was read.
 	reader   *spanmodel.Reader
+	rereader spanmodel.Reader
+	reading  reading
 	proposer chart.Proposer
 	coarse   chart.CoarseChart
 	chart    chart.InsideOutside
@@ -51,9 +56,10 @@ func NewParser(m *Model) *Parser {
 }
 
 // Read takes the look-up forms of a batch of sentences, longest first and none empty.
-func (p *Parser) Read(batch [][]string, spanModel int) {
+func (p *Parser) Read(batch [][]string, setting *Setting) {
 	if p.batch = batch; p.reader != nil {
-		p.reader.Read(p.model.Spans[spanModel], batch)
+		p.spanModels = p.model.Spans[setting.FirstSpans:setting.EndSpans]
+		p.reader.Read(p.spanModels, batch)
 	}
 }
 
@@ -66,7 +72,8 @@ func (p *Parser) Open(sentence int, pins *chart.Pins) bool {
 		p.ballot.Unknown = append(p.ballot.Unknown, p.model.Scheme.Lookup(form) == xbar.None)
 	}
 	if p.reader != nil {
-		p.proposer.Score(p.model.Scheme, p.reader, sentence, len(forms), pins)
+		p.reading = p.readAsTagged(pins)
+		p.proposer.Score(p.model.Scheme, p.reading.Reader, p.reading.sentence, len(forms), pins)
 		return true
 	}
 	p.weighTags()
@@ -152,13 +159,13 @@ func (p *Parser) gatherEvidence(fromSpanModel bool) {
 			if edge.Kind == chart.Word {
 				word := p.words[node.Start]
 				if evidence.Source = lexicon.Source(word, node.Symbol); fromSpanModel {
-					share := (lexicon.TagCount(word, node.Symbol) + TagOccurrences*edge.Belief) / (lexicon.Count(word) + TagOccurrences)
-					evidence.Weight = chart.Exp(TagPower*chart.Log(max(share, 1e-9))) / lexicon.TagShare(node.Symbol)
+					share := (lexicon.TagCount(word, node.Symbol) + tagOccurrences*edge.Belief) / (lexicon.Count(word) + tagOccurrences)
+					evidence.Weight = max(share, 1e-9) / lexicon.TagShare(node.Symbol)
 				} else {
 					evidence.Weight = p.tagWeights.Row(int(node.Start))[node.Symbol]
 				}
 			} else if fromSpanModel {
-				evidence.Weight = chart.Exp(max(Guidance*edge.Choice, -10))
+				evidence.Weight = chart.Exp(max(guidance*edge.Choice, -10))
 			}
 			p.evidence[e] = evidence
 		}
@@ -183,7 +190,7 @@ func (p *Parser) prune(threshold float32) {
 		kernel.AddScaled(p.gains, posteriors, 1/float32(len(voters)))
 	}
 	for e := range p.gains {
-		p.gains[e] += BeliefInPruning * f.Edges[e].Belief
+		p.gains[e] += beliefInPruning * f.Edges[e].Belief
 		p.scores[e] = chart.Log(p.gains[e])
 	}
 	p.derivation = p.decoder.Best(p.derivation[:0], f, p.scores)
@@ -200,8 +207,6 @@ func (p *Parser) prune(threshold float32) {
 		voters[i] = voters[i][:len(f.Edges)]
 	}
 }
-
-var BeliefInPruning float32 = 0.1
 
 // Tree returns the brackets of the tree that the decoder picks from the last search, parents first.
 func (p *Parser) Tree(decoder Decoder) []int32 {

@@ -23,6 +23,9 @@ const (
 	weightCount
 )
 
+// SpanModelAsItIs gives the span model's own distribution over trees.
+var SpanModelAsItIs = Weights{choiceOfSplits: 1, choiceOfChains: 1, choiceOfTags: 1}
+
 func startingWeights(spans, grammars bool) Weights {
 	switch {
 	case !spans:
@@ -33,8 +36,8 @@ func startingWeights(spans, grammars bool) Weights {
 	return Weights{grammarsOnSplits: 0.1, grammarsOnChains: 0.05, grammarsOnTags: 0.3, choiceOfSplits: 0.4, choiceOfChains: 0.5, choiceOfTags: 0.4}
 }
 
-// Doubt is added to every posterior, so that no one grammar can veto an edge.
-var Doubt float32 = 1e-4
+// doubt is added to every posterior, so that no one grammar can veto an edge.
+const doubt = 1e-4
 
 // Ballot is a sentence's forest with every expert's opinion of it.
 type Ballot struct {
@@ -56,7 +59,7 @@ func (b *Ballot) close() {
 	b.votes = kernel.Zeroed(b.votes, len(b.Forest.Edges))
 	for e := range b.votes {
 		for _, posteriors := range b.Posteriors {
-			b.votes[e].grammars += chart.Log(posteriors[e]+Doubt) / float32(len(b.Posteriors))
+			b.votes[e].grammars += chart.Log(posteriors[e]+doubt) / float32(len(b.Posteriors))
 		}
 		b.votes[e].belief = chart.Log(b.Forest.Edges[e].Belief + 1e-9)
 	}

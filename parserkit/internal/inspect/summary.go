@@ -4,6 +4,7 @@ package inspect
 import (
 	"bufio"
 	"fmt"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -31,13 +32,24 @@ func Summary(w *bufio.Writer, f grammarfile.File, version string, bytes int) {
 	table(w, func(t *tabwriter.Writer) { writeParts(t, f) })
 	fmt.Fprintln(w, "\nEfforts")
 	table(w, func(t *tabwriter.Writer) {
-		fmt.Fprintln(t, "  effort\tspan model\tgrammars\tpruning thresholds")
+		fmt.Fprintln(t, "  effort\tspan models\tgrammars\tpruning thresholds")
 		for effort, s := range f.Model.Settings {
-			fmt.Fprintf(t, "  %s\t%d\t%d\t%s\n", engine.Effort(effort), min(s.SpanModel+1, len(f.Model.Spans)), s.Grammars,
+			fmt.Fprintf(t, "  %s\t%s\t%s\t%s\n", engine.Effort(effort), numbers(s.FirstSpans, s.EndSpans), numbers(0, s.Grammars),
 				strings.Trim(fmt.Sprint(s.Thresholds), "[]"))
 		}
 	})
 	fmt.Fprintln(w)
+}
+
+// numbers names a range of parts as people count them.
+func numbers(first, end int) string {
+	switch end - first {
+	case 0:
+		return "none"
+	case 1:
+		return strconv.Itoa(end)
+	}
+	return fmt.Sprintf("%d to %d", first+1, end)
 }
 
 func writeStep(w *bufio.Writer, number int, step grammarfile.Step) {

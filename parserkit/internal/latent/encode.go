@@ -120,11 +120,17 @@ func refines(parents []uint8, size int) bool {
 
 // SymbolCounts returns how often each symbol occurred in training.
 func (s Stored) SymbolCounts() []float64 {
-	counts := make([]float64, len(s.Sizes))
-	for symbol, totals := range s.Inflate().Counts.Totals() {
-		for _, count := range totals {
-			counts[symbol] += count
+	counts, rule := make([]float64, len(s.Sizes)), 0
+	s.eachStoredCount(wire.NewReader(s.counts), func(index int, count float32) {
+		for rule+1 < len(s.rules) && s.rules[rule+1].offset <= index {
+			rule++
 		}
+		if index < s.ruleSize {
+			counts[s.Scheme.Rules[rule].Parent] += float64(count)
+		}
+	})
+	for _, entry := range s.Scheme.Entries {
+		counts[entry.Tag] += float64(entry.Count)
 	}
 	return counts
 }

@@ -80,7 +80,7 @@ func eachParse(m *engine.Model, setting *engine.Setting, forms [][]string, worke
 			parsers[worker] = engine.NewParser(m)
 		}
 		p := parsers[worker]
-		p.Read(batches[batch].Forms, setting.SpanModel)
+		p.Read(batches[batch].Forms, setting)
 		for i, sentence := range batches[batch].Places {
 			if p.Open(i, &chart.Pins{}) && p.Search(setting, time.Time{}) {
 				visit(p, sentence)

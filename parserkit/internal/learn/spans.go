@@ -2,6 +2,7 @@ package learn
 
 import (
 	"context"
+	"math"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
@@ -12,9 +13,7 @@ import (
 // course is a plan for training one span model.
 type course struct {
 	name string
-	// base is the model to go on from; without one, size is that of a new model.
-	base   *spanmodel.Model
-	size   spanmodel.Size
+	spanmodel.Plan
 	epochs int
 	rate   float64
 	// trees returns what an epoch learns from, which has about so many words.
@@ -22,7 +21,12 @@ type course struct {
 	words int
 }
 
-func (c course) work() float64 { return float64(c.epochs) * epochWork(c.size, c.words) }
+// dropoutFor grows with the chance that a model has to learn its trees by heart.
+func dropoutFor(size spanmodel.Size, epochs int) float64 {
+	return min(math.Sqrt(float64(size.Hidden*epochs))/300, 0.35)
+}
+
+func (c course) work() float64 { return float64(c.epochs) * epochWork(c.Size, c.words) }
 
 // schedule is a learning rate that warms up, holds, and then falls in a line to zero at the end.
 type schedule struct{ peak, warm, fall, end float64 }
@@ -42,8 +46,11 @@ func (s *session) trainSpans(ctx context.Context, c course) (best *spanmodel.Mod
 	// A later model has learned from more, so it takes the place of one that is ahead only by luck.
 	const luck = 0.5
 	s.meter.begin(c.name)
-	trainer := spanmodel.NewTrainer(s.scheme, c.base, c.size, s.seed, s.workers)
-	epochs, perEpoch := float64(c.epochs), epochWork(c.size, c.words)
+	trainer := spanmodel.NewTrainer(s.scheme, c.Plan, s.workers)
+	if c.Base != nil {
+		trainer.Admit(s.trees)
+	}
+	epochs, perEpoch := float64(c.epochs), epochWork(c.Size, c.words)
 	plan := schedule{peak: c.rate, warm: 0.02 * epochs, fall: 0.7 * epochs, end: epochs}
 	patience, lastGain, highest := max(4, c.epochs/4), 0, 0.0
 	for epoch := 0; float64(epoch) < plan.end; epoch++ {

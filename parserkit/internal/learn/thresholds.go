@@ -11,8 +11,11 @@ import (
 // ladder is the thresholds to choose from.
 var ladder = []float32{1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
 
+// spanModelRung is the lowest rung that is worth its time behind a span model.
+const spanModelRung = 2
+
 // allowedLoss is the F1 that pruning may cost each effort.
-var allowedLoss = [engine.Efforts]float64{engine.Fast: 0.3, engine.Default: 0.15, engine.Best: 0.04}
+var allowedLoss = [engine.Efforts]float64{engine.Fast: 0.3, engine.Default: 0.2, engine.Best: 0.05}
 
 // changeCost is the F1 that is lost for each point by which pruning changes the trees.
 // The other changes swap one wrong bracket for another, or mend one by luck.
@@ -20,7 +23,10 @@ const changeCost = 0.1
 
 // tuneThresholds raises each threshold in turn as far as the allowed loss lets it.
 func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *engine.Setting, allowed float64) {
-	stages := len(setting.Thresholds)
+	stages, ladder := len(setting.Thresholds), ladder
+	if len(m.Spans) > 0 {
+		ladder = ladder[spanModelRung:]
+	}
 	setting.Thresholds = slices.Repeat(ladder[:1], stages)
 	unpruned := h.parse(m, setting, engine.MaxBracket)
 	unprunedF1 := compare(h.trees, unpruned).F1()

@@ -41,20 +41,27 @@ type Outcome struct {
 	CutShort error
 }
 
-var (
-	defaultGrammars = 4
-	learningRate    = spanmodel.Knob("lr", 0.004)
-	// A treebank with fewer words gains nothing from the full span model.
-	wordsForFullModel = 4000
+const learningRate = 0.004
+
+// With fewer words, a treebank gets a single span model, and then several of the quick size.
+const (
+	wordsForSeveralModels = 4000
+	wordsForFullSize      = 20_000
 )
 
 // cyclesFor gives a grammar about as many parameters as the words can support.
-func cyclesFor(words int) int { return min(max(int(math.Log2(float64(words)/250)/2), 1), 4) }
+func cyclesFor(words int) int { return min(max(int(math.Log2(float64(words)/200)/2), 1), 5) }
+
+// grammarsFor takes fewer grammars when each is strong and slow to train.
+func grammarsFor(cycles int) int {
+	if cycles >= 5 {
+		return 2
+	}
+	return 4
+}
 
 // epochsFor is an upper bound: the held-out trees may end training sooner.
-func epochsFor(words int) int {
-	return min(max(int(spanmodel.Knob("ep", 12000)/math.Sqrt(float64(words))), 8), 60)
-}
+func epochsFor(words int) int { return min(max(int(8500/math.Sqrt(float64(words))), 8), 40) }
 
 // session is one run of training or adaptation.
 type session struct {
@@ -126,7 +133,8 @@ func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options)
 	if err != nil {
 		return Outcome{}, err
 	}
-	recipe.Cycles, recipe.Grammars = cmp.Or(recipe.Cycles, cyclesFor(s.words)), cmp.Or(recipe.Grammars, defaultGrammars)
+	recipe.Cycles = cmp.Or(recipe.Cycles, cyclesFor(s.words))
+	recipe.Grammars = cmp.Or(recipe.Grammars, grammarsFor(recipe.Cycles))
 	courses, work := s.courses(recipe), s.fitWork()+float64(recipe.Grammars)*cyclesWork(0, recipe.Cycles, s.words)
 	for _, c := range courses {
 		work += c.work()
@@ -136,7 +144,7 @@ func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options)
 	var spans []*spanmodel.Model
 	highest := 0.0
 	for _, c := range courses {
-		if model, f1 := s.trainSpans(ctx, c); model != nil && f1 >= highest {
+		if model, f1 := s.trainSpans(ctx, c); model != nil && (ctx.Err() == nil || f1 >= highest) {
 			spans, highest = append(spans, model), f1
 		}
 	}
@@ -157,18 +165,25 @@ func (s *session) courses(recipe Recipe) []course {
 	if recipe.NoSpanModel {
 		return nil
 	}
-	full := course{
-		name: "span model", size: spanmodel.FullSize, epochs: epochsFor(s.words), rate: learningRate,
-		trees: func(int) []xbar.Tree { return s.trees }, words: s.words,
+	epochs, larger := epochsFor(s.words), spanmodel.FullSize
+	if s.words < wordsForFullSize {
+		larger = spanmodel.QuickSize
 	}
-	quick := full
-	quick.name, quick.size = "quick span model", spanmodel.QuickSize
-	if s.words < wordsForFullModel {
-		return []course{quick}
+	courses := []course{{Plan: spanmodel.Plan{Size: spanmodel.QuickSize}, epochs: epochs}}
+	if s.words >= wordsForSeveralModels {
+		full := course{Plan: spanmodel.Plan{Size: larger}, epochs: epochs}
+		courses = append(courses, full, full)
+		courses[0].epochs = epochs * 3 / 5
 	}
-	quick.epochs /= 2
-	return []course{quick, full}
+	for i := range courses {
+		c := &courses[i]
+		c.name, c.Seed, c.Dropout = spanStage(i, len(courses)), s.memberSeed(i), dropoutFor(c.Size, c.epochs)
+		c.rate, c.words, c.trees = learningRate, s.words, func(int) []xbar.Tree { return s.trees }
+	}
+	return courses
 }
+
+func spanStage(index, count int) string { return fmt.Sprintf("span model %d of %d", index+1, count) }
 
 func cyclesWork(first, count, words int) float64 {
 	work := 0.0
@@ -180,7 +195,7 @@ func cyclesWork(first, count, words int) float64 {
 
 // trainGrammar returns the grammar after the last cycle that the context allows.
 func (s *session) trainGrammar(ctx context.Context, index int, recipe Recipe, spans []*spanmodel.Model) latent.Stored {
-	trainer := latent.NewTrainer(latent.Empty(s.scheme), 0, s.corpus, s.lexicon, s.grammarSeed(index), s.workers)
+	trainer := latent.NewTrainer(latent.Empty(s.scheme), 0, s.corpus, s.lexicon, s.memberSeed(index), s.workers)
 	grammar := trainer.Model().Store()
 	for cycle := 1; cycle <= recipe.Cycles; cycle++ {
 		s.meter.begin(fmt.Sprintf("grammar %d of %d, cycle %d of %d", index+1, recipe.Grammars, cycle, recipe.Cycles))
@@ -195,4 +210,4 @@ func (s *session) trainGrammar(ctx context.Context, index int, recipe Recipe, sp
 	return grammar
 }
 
-func (s *session) grammarSeed(index int) uint64 { return s.seed<<8 + uint64(index) }
+func (s *session) memberSeed(index int) uint64 { return s.seed<<8 + uint64(index) }

@@ -35,17 +35,18 @@ func (p *poll) each(weights *engine.Weights, visit func(t *engine.Tally, sentenc
 	})
 }
 
-// loss is the log-loss of the brackets' probabilities. F1 itself is too rough a surface to search.
+// loss is what the decoder would lose by each bracket that it takes, with the taking made gradual:
+// F1 itself is too rough a surface to search, and the log-loss cares about brackets that no tree would show.
 func (p *poll) loss(weights *engine.Weights) float64 {
-	// The margin keeps a few slips in the treebank from flattening every distribution.
-	const margin = 0.02
+	const softness = 0.12
 	losses := make([]float32, len(p.ballots))
 	p.each(weights, func(t *engine.Tally, sentence int) {
 		for bracket, probability := range t.Marginals {
-			if !p.right[sentence][bracket] {
-				probability = 1 - probability
+			loss := float32(engine.BracketCost)
+			if p.right[sentence][bracket] {
+				loss--
 			}
-			losses[sentence] -= chart.Log(max(probability, 0) + margin)
+			losses[sentence] += loss / (1 + chart.Exp((engine.BracketCost-probability)/softness))
 		}
 	})
 	total := 0.0
@@ -58,7 +59,7 @@ func (p *poll) loss(weights *engine.Weights) float64 {
 // FitWeights searches one weight at a time, with steps that grow while they help.
 func (h *HeldOut) FitWeights(m *engine.Model, setting *engine.Setting) {
 	// The pull towards the starting weights decides when there are few trees to go by.
-	const pull, rounds = 30, 10
+	const pull, rounds = 60, 5
 	p, start := h.poll(m, setting), setting.Weights
 	loss := func(w engine.Weights) float64 {
 		total := p.loss(&w)

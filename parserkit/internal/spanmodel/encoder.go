@@ -130,14 +130,14 @@ func (b *batch) spanEnds(ends *kernel.Matrix, sentence, start, end int) (left, r
 	return ends.Data[b.gapRow(sentence, start)*ends.Stride:][:half], ends.Data[b.gapRow(sentence, end)*ends.Stride+half:][:half]
 }
 
-func (e *encoding) scoreSpans(w weights, sentence int, brackets *Bracketing) {
+// scoreSpans adds a share of each span's score to the bracketing.
+func (e *encoding) scoreSpans(w weights, sentence int, brackets *Bracketing, share float32) {
 	n, biases, spanWeights := e.lengths[sentence], w.biases(spanLayer), w.spanWeights()
-	brackets.Reset(n)
 	for width := 2; width < n; width++ {
 		bias, scores := biases.Row(widthClass(width)), brackets.Scores(width)
 		for start := range scores {
 			left, right := e.spanEnds(&e.ends, sentence, start, start+width)
-			scores[start] = kernel.PairScore(spanWeights, left, right, bias)
+			scores[start] += share * kernel.PairScore(spanWeights, left, right, bias)
 		}
 	}
 }

@@ -115,11 +115,13 @@ func (l *learner) drop(depth int, m kernel.Matrix) {
 }
 
 // crossEntropy adds the loss of a softmax over the first classes scores, and replaces all with its gradient.
-func (l *learner) crossEntropy(scores []float32, classes int, right int32) {
+func (l *learner) crossEntropy(scores []float32, classes int, right int32, weight float32) {
 	kernel.Softmax(scores[:classes])
 	clear(scores[classes:])
-	l.loss -= math.Log(float64(scores[right]))
-	scores[right]--
+	l.loss -= float64(weight) * math.Log(float64(scores[right]))
+	if scores[right]--; weight != 1 {
+		kernel.Scale(scores, weight)
+	}
 }
 
 // backward adds to a layer's weight gradient, and to that of its input.
@@ -140,21 +142,17 @@ func (l *learner) backwardSpan(sentence, start, end int, hidden, dHidden []float
 	kernel.PairBackward(dLeft, dRight, l.gradient.bias[spanLayer].Row(widthClass(end-start)), hidden, dHidden, scale)
 }
 
-// learnBrackets uses the gradient of a span's score: its marginal, less one if it is in the tree.
+// learnBrackets uses the gradient of a span's score: its marginal, less its weight in the tree.
 func (l *learner) learnBrackets(sentence int) {
 	const tooSmallToMatter = 1e-5
 	b := &l.brackets
-	l.scoreSpans(l.network, sentence, b)
-	if margin != 0 && l.dropout != nil {
-		for _, span := range l.examples[sentence].spans {
-			b.scores[b.at(int(span.Start), int(span.End))] -= margin
-		}
-	}
+	b.Reset(l.lengths[sentence])
+	l.scoreSpans(l.network, sentence, b, 1)
 	l.loss += float64(b.Solve())
 	for _, span := range l.examples[sentence].spans {
 		at := b.at(int(span.Start), int(span.End))
-		l.loss -= float64(b.scores[at])
-		b.marginals[at]--
+		l.loss -= float64(span.Weight * b.scores[at])
+		b.marginals[at] -= span.Weight
 	}
 	l.hidden.Resize(1, l.Span)
 	hidden := l.hidden.Row(0)
@@ -174,16 +172,17 @@ func (l *learner) learnBrackets(sentence int) {
 	}
 }
 
-var margin = float32(Knob("margin", 0))
-
 // labelled is a span with its right class, and the row of biases that it uses.
-type labelled struct{ sentence, start, end, class, biasRow int }
+type labelled struct {
+	sentence, start, end, class, biasRow int
+	weight                               float32
+}
 
 func (l *learner) learnChains() {
 	var spans []labelled
 	for sentence, ex := range l.examples {
 		for _, span := range ex.spans {
-			spans = append(spans, labelled{sentence, int(span.Start), int(span.End), int(span.Chain), 0})
+			spans = append(spans, labelled{sentence, int(span.Start), int(span.End), int(span.Chain), 0, span.Weight})
 		}
 	}
 	l.learnLabels(chainLayer, l.chains, spans)
@@ -193,7 +192,7 @@ func (l *learner) learnFunctions() {
 	var spans []labelled
 	for sentence, ex := range l.examples {
 		for _, role := range ex.roles {
-			spans = append(spans, labelled{sentence, int(role.Start), int(role.End), int(role.Function), int(role.Symbol)})
+			spans = append(spans, labelled{sentence, int(role.Start), int(role.End), int(role.Function), int(role.Symbol), 1})
 		}
 	}
 	l.learnLabels(functionLayer, l.functions, spans)
@@ -209,7 +208,7 @@ func (l *learner) learnLabels(layer, classes int, spans []labelled) {
 	}
 	l.mulAdd(l.outputs, l.hidden, layer)
 	for i, span := range spans {
-		l.crossEntropy(l.outputs.Row(i), classes, int32(span.class))
+		l.crossEntropy(l.outputs.Row(i), classes, int32(span.class), span.weight)
 		kernel.AddScaled(l.gradient.bias[layer].Row(span.biasRow), l.outputs.Row(i), 1)
 	}
 	l.backward(layer, l.hidden, l.outputs, l.dHidden)
@@ -228,7 +227,7 @@ func (l *learner) backwardHeads() {
 		clear(tags.Row(l.wordRow(sentence, -1)))
 		clear(tags.Row(l.wordRow(sentence, len(ex.tags))))
 		for word, tag := range ex.tags {
-			l.crossEntropy(tags.Row(l.wordRow(sentence, word)), l.shape.tags, tag)
+			l.crossEntropy(tags.Row(l.wordRow(sentence, word)), l.shape.tags, tag, 1)
 		}
 		for gap := range len(ex.tags) + 1 {
 			dGap := l.dGaps.Row(l.gapRow(sentence, gap))

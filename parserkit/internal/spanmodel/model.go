@@ -74,6 +74,27 @@ func (n *network) thaw(m *Model) {
 	}
 }
 
+// towards returns a network that lies a share of the way from n to a model that it could thaw.
+func (n *network) towards(m *Model, share float32) *network {
+	blend := &network{shape: n.shape, parameters: newParameters(n.shape), features: n.features}
+	blend.embeddings = kernel.NewMatrix(n.embeddings.Rows, n.Embedding)
+	copy(blend.all, n.all)
+	blend.thaw(m)
+	// The model's padding is where n keeps its first new labels, which have nothing to go back to.
+	for layer, known := range map[int]int{tagLayer: m.tags, chainLayer: m.chains, functionLayer: m.functions} {
+		for _, pair := range [][2]kernel.Matrix{{blend.weight[layer], n.weight[layer]}, {blend.bias[layer], n.bias[layer]}} {
+			for row := range pair[0].Rows {
+				copy(pair[0].Row(row)[known:], pair[1].Row(row)[known:])
+			}
+		}
+	}
+	for _, pair := range [][2][]float32{{blend.all, n.all}, {blend.embeddings.Data, n.embeddings.Data}} {
+		kernel.Scale(pair[0], share)
+		kernel.AddScaled(pair[0], pair[1], 1-share)
+	}
+	return blend
+}
+
 func (m *Model) prepare() {
 	m.packed = make([]*kernel.Weights, len(m.weight))
 	for layer, w := range m.weight {

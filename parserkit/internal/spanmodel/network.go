@@ -51,7 +51,7 @@ func newNetwork(s shape, features featureIndex, random *rand.Rand) *network {
 			values[i] = float32(random.NormFloat64() * deviation)
 		}
 	}
-	randomise(n.embeddings.Data, Knob("embinit", 0.1))
+	randomise(n.embeddings.Data, 0.1)
 	for layer, w := range n.weight {
 		if layer == spanLayer {
 			randomise(w.Data, 1/math.Sqrt(float64(w.Cols)))

@@ -7,16 +7,17 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/parallel"
 )
 
-var (
+const (
 	beta1       = 0.9
-	beta2       = Knob("beta2", 0.98)
-	weightDecay = Knob("decay", 0.02)
-	embedRate   = Knob("embrate", 2)
-	embedDecay  = Knob("embdecay", 0.02)
-	muonRate    = Knob("muon", 2.5)
+	beta2       = 0.98
+	weightDecay = 0.02
+	// These multiply the learning rate. The second is over the number of hidden units: a wider layer needs smaller steps.
+	embeddingRate = 2
+	whitenedRate  = 320
 )
 
-// optimiser is Adam. An embedding moves only in the steps that use it.
+// optimiser is Adam, but for the matrices of the dense layers, which are whitened.
+// An embedding moves only in the steps that use it.
 type optimiser struct {
 	*network
 	steps        int
@@ -55,19 +56,18 @@ func (o *optimiser) step(learners []*learner, rate float64, workers int) {
 	// Every step's gradient is scaled to length one, so that no odd batch can throw the network off.
 	adam := kernel.AdamStep{
 		Clip:  float32(1 / math.Sqrt(float64(kernel.Dot(gradient.all, gradient.all))+1e-12)),
-		Beta1: float32(beta1), Beta2: float32(beta2), Keep: float32(1 - rate*weightDecay),
+		Beta1: beta1, Beta2: beta2, Keep: float32(1 - rate*weightDecay),
 		Rate: float32(rate * math.Sqrt(1-math.Pow(beta2, float64(o.steps))) / (1 - math.Pow(beta1, float64(o.steps)))),
 	}
 	parallel.For(workers, len(o.weight), func(_, layer int) {
 		adam.Apply(o.bias[layer].Data, gradient.bias[layer].Data, o.mean.bias[layer].Data, o.square.bias[layer].Data)
-		if muonRate > 0 && (layer != spanLayer) {
-			o.whiteners[layer].apply(o.weight[layer], gradient.weight[layer], o.mean.weight[layer], adam.Clip, float32(rate*muonRate), adam.Keep)
+		if layer != spanLayer {
+			o.whiteners[layer].apply(o.weight[layer], gradient.weight[layer], o.mean.weight[layer], adam.Clip, float32(rate*whitenedRate)/float32(max(o.Hidden, QuickSize.Hidden)), adam.Keep)
 			return
 		}
 		adam.Apply(o.weight[layer].Data, gradient.weight[layer].Data, o.mean.weight[layer].Data, o.square.weight[layer].Data)
 	})
-	adam.Rate *= float32(embedRate)
-	adam.Keep = float32(1 - rate*embedDecay)
+	adam.Rate *= embeddingRate
 	for _, row := range o.used {
 		adam.Apply(o.embeddings.Row(row), o.rowGradient.Row(row), o.rowMean.Row(row), o.rowSquare.Row(row))
 		clear(o.rowGradient.Row(row))

@@ -19,7 +19,7 @@ type Size struct {
 	Span, Match int
 }
 
-// The sizes of the span model for the fast effort, and of the one that votes with the grammars.
+// The sizes of the span model for the fast effort, and of those that vote with the grammars.
 var (
 	QuickSize = Size{Embedding: 64, Hidden: 64, Layers: 2, Span: 96, Match: 32}
 	FullSize  = Size{Embedding: 96, Hidden: 128, Layers: 2, Span: 192, Match: 64}

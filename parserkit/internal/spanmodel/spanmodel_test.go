@@ -27,7 +27,7 @@ func binarised(n int) (*xbar.Scheme, []xbar.Tree) {
 
 func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 	scheme, trees := binarised(3)
-	trainer := NewTrainer(scheme, nil, tiny, 1, 1)
+	trainer := NewTrainer(scheme, Plan{Size: tiny, Dropout: 0.3}, 1)
 	l, random := trainer.learners[0], rand.New(rand.NewPCG(2, 2))
 	var examples []example
 	for i := range trees {
@@ -128,7 +128,7 @@ func TestBracketingAgreesWithEnumeration(t *testing.T) {
 }
 
 func trainedFile(t *testing.T, scheme *xbar.Scheme, trees []xbar.Tree, workers int) []byte {
-	trainer := NewTrainer(scheme, nil, tiny, 1, workers)
+	trainer := NewTrainer(scheme, Plan{Size: tiny, Dropout: 0.1}, workers)
 	for range 12 {
 		if err := trainer.Epoch(t.Context(), trees, func(float64) float64 { return 0.01 }); err != nil {
 			t.Fatal(err)
@@ -154,7 +154,7 @@ func TestAStoredModelHasLearnedItsTreesWhateverTheWorkers(t *testing.T) {
 	var b Bracketing
 	var mass, count float32
 	for _, tree := range trees {
-		reader.Read(model, [][]string{tree.Forms})
+		reader.Read([]*Model{model}, [][]string{tree.Forms})
 		reader.ScoreSpans(0, &b)
 		b.Solve()
 		chains := reader.Chains(0, tree.Spans)

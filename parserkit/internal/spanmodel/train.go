@@ -13,28 +13,40 @@ import (
 
 // A step learns from a fixed number of shards, whatever the number of workers, so that
 // one seed gives one model.
-var (
-	stepShards     = int(Knob("shards", 4))
+const (
+	stepShards     = 4
 	shardsPerEpoch = 200
-	shardWords     = int(Knob("shardwords", 250))
+	shardWords     = 250
 )
 
-var (
-	dropoutShare = Knob("dropout", 0.3)
+const (
 	// A word's own feature is hidden this often, and any feature also as often as a new text would lack it.
-	hiddenShare  = Knob("hide", 0.1)
-	noveltyCount = Knob("novelty", 0.5)
-	// This share of sentences is read in lower case.
+	hiddenShare  = 0.05
+	noveltyCount = 0.5
+	// This share of words keeps only its shape, and this share of sentences is read in lower case.
+	blankShare     = 0.01
 	lowerCaseShare = 0.03
 	// A feature needs this many occurrences to get an embedding.
-	leastOccurrences = int32(Knob("least", 2))
+	leastOccurrences = 2
 )
 
 // MaxWorkers is the most workers that a Trainer keeps busy.
-const MaxWorkers = 4
+const MaxWorkers = stepShards
+
+// Plan is what a Trainer makes.
+type Plan struct {
+	// Base is the model to go on from, over whose scheme the new one has grown. Without it, Size is that of a new model.
+	Base    *Model
+	Size    Size
+	Dropout float64
+	Seed    uint64
+	// Anchor is the share of the way back to the base at which each result is taken.
+	Anchor float32
+}
 
 // Trainer trains one network, an epoch at a time.
 type Trainer struct {
+	plan      Plan
 	scheme    *xbar.Scheme
 	optimiser *optimiser
 	learners  []*learner
@@ -45,11 +57,11 @@ type Trainer struct {
 	tagIndex    []int32
 }
 
-// NewTrainer starts from the base model, over whose scheme this one has grown, or from
-// random weights of the given size if base is nil.
-func NewTrainer(scheme *xbar.Scheme, base *Model, size Size, seed uint64, workers int) *Trainer {
-	t := &Trainer{scheme: scheme, random: rand.New(rand.NewPCG(seed, 2)), workers: workers}
-	var known featureIndex
+// NewTrainer starts from the plan's base, or from random weights.
+func NewTrainer(scheme *xbar.Scheme, plan Plan, workers int) *Trainer {
+	t := &Trainer{plan: plan, scheme: scheme, random: rand.New(rand.NewPCG(plan.Seed, 2)), workers: workers}
+	base, size := plan.Base, plan.Size
+	known := newFeatureIndex(nil)
 	if base != nil {
 		size, known = base.Size, base.features
 	}
@@ -64,8 +76,8 @@ func NewTrainer(scheme *xbar.Scheme, base *Model, size Size, seed uint64, worker
 	}
 	dropout := make([]float32, 1<<16)
 	for i := range dropout {
-		if t.random.Float64() >= dropoutShare {
-			dropout[i] = float32(1 / (1 - dropoutShare))
+		if t.random.Float64() >= plan.Dropout {
+			dropout[i] = float32(1 / (1 - plan.Dropout))
 		}
 	}
 	for range stepShards {
@@ -83,7 +95,7 @@ func (t *Trainer) chooseFeatures(known featureIndex) featureIndex {
 		for _, h := range featuresOf(word.Form) {
 			before := counts[h]
 			counts[h] += word.Count
-			if _, ok := known.rows[h]; !ok && before < leastOccurrences && counts[h] >= leastOccurrences {
+			if known.slot(h).row == 0 && before < leastOccurrences && counts[h] >= leastOccurrences {
 				hashes = append(hashes, h)
 			}
 		}
@@ -95,8 +107,13 @@ func (t *Trainer) chooseFeatures(known featureIndex) featureIndex {
 	return newFeatureIndex(hashes)
 }
 
-// Model returns the network as it stands.
-func (t *Trainer) Model() *Model { return t.optimiser.freeze() }
+// Model returns the network as it stands, drawn back towards its base as the plan says.
+func (t *Trainer) Model() *Model {
+	if t.plan.Anchor > 0 {
+		return t.optimiser.towards(t.plan.Base, t.plan.Anchor).freeze()
+	}
+	return t.optimiser.freeze()
+}
 
 // Epoch learns from each tree once. Before each step it asks for the learning rate,
 // given the share of the epoch that is done.
@@ -168,5 +185,3 @@ func (t *Trainer) disguise(tree *xbar.Tree, random *rand.Rand) example {
 	}
 	return ex
 }
-
-var blankShare = Knob("blank", 0.03)

@@ -14,8 +14,6 @@ const (
 	damping = 0.01
 )
 
-var covKeep = float32(Knob("covkeep", 0.9))
-
 // whitener updates a matrix of weights by its gradient's momentum, times the inverse square root of
 // the gradient's covariance over the layer's inputs. A few directions hold most of a gradient;
 // whitening lets the others learn as fast. It is one side of the Shampoo optimiser.
@@ -28,14 +26,13 @@ type whitener struct {
 
 // apply overwrites the gradient.
 func (w *whitener) apply(weights, gradient, momentum kernel.Matrix, clip, rate, keep float32) {
-	const beta = 0.9
 	kernel.Scale(gradient.Data, clip)
 	if w.steps == 0 {
 		w.covariance.Reset(weights.Rows, weights.Rows)
 	}
 	// Early gradients change fastest, so the root is first renewed at every power of two.
 	if w.steps%sampleEvery == 0 || w.steps < renewEvery {
-		kernel.Scale(w.covariance.Data, covKeep)
+		kernel.Scale(w.covariance.Data, beta1)
 		w.packed.PackTransposed(gradient)
 		kernel.MulAdd(w.covariance, gradient, &w.packed)
 	}
@@ -43,9 +40,9 @@ func (w *whitener) apply(weights, gradient, momentum kernel.Matrix, clip, rate, 
 		w.renewRoot()
 	}
 	w.steps++
-	kernel.Scale(momentum.Data, beta)
+	kernel.Scale(momentum.Data, beta1)
 	kernel.AddScaled(momentum.Data, gradient.Data, 1)
-	kernel.AddScaled(gradient.Data, momentum.Data, beta)
+	kernel.AddScaled(gradient.Data, momentum.Data, beta1)
 	w.multiply(&w.update, w.root, gradient)
 	// The step is as long as a typical one of Adam, so one learning rate serves both.
 	const adamStepSize = 0.2

@@ -36,7 +36,11 @@ func CountWords(trees []Tree) int {
 }
 
 // Span is the words from Start up to End, and the chain over them.
-type Span struct{ Start, End, Chain int32 }
+type Span struct {
+	Start, End, Chain int32
+	// Weight is one in a treebank. A parser's opinion has rival spans, each with its probability.
+	Weight float32
+}
 
 // Step applies a Rule to the results of the steps Left and Right, or emits an Entry.
 // The fields that it does not use are None.
@@ -130,7 +134,7 @@ func (b *binariser) phrase(chain Chain, children []*tree.Tree) int32 {
 // close records the span that the last step completed, and returns the step at its top.
 func (b *binariser) close(start int32, chain Chain, unary bool) int32 {
 	index := b.scheme.addChain(chain)
-	b.Spans = append(b.Spans, Span{start, int32(len(b.Forms)), index})
+	b.Spans = append(b.Spans, Span{start, int32(len(b.Forms)), index, 1})
 	if unary {
 		b.apply(chain[0], int32(len(b.Steps)-1), None, index)
 	}

@@ -1,0 +1,153 @@
+package grammarfile
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
+	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
+	"github.com/treeline-nlp/treeline/parserkit/internal/learn"
+	"github.com/treeline-nlp/treeline/parserkit/internal/randombank"
+)
+
+// The fixtures were written by the release that brought in their format version. They never change.
+var fixtures = []string{"testdata/version-1.tlg", "testdata/version-1-no-span-model.tlg"}
+
+func read(t testing.TB, path string) []byte {
+	file, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return file
+}
+
+// parse returns the tree at each effort, or "" where there is none.
+func parse(m *engine.Model, text string) (trees []string) {
+	p, words := engine.NewParser(m), strings.Fields(text)
+	for _, setting := range m.Settings {
+		p.Read([][]string{m.Scheme.AppendForms(nil, words)}, &setting)
+		if p.Open(0, &chart.Pins{}) && p.Search(&setting, time.Time{}) {
+			trees = append(trees, p.Describe(p.Tree(engine.MaxBracket), false).Tree(words).String())
+		} else {
+			trees = append(trees, "")
+		}
+	}
+	return trees
+}
+
+func TestEveryFormatVersionOpensWhole(t *testing.T) {
+	const want = "(ROOT (S (NP (DT the) (NN sailor)) (VP (VBD hoisted) (NP (DT a) (JJ red) (NN boat))) (. .)))"
+	for _, path := range fixtures {
+		f, err := Decode(read(t, path))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if step := f.Provenance[0]; step.Trees != 80 || step.Note != "fixture" || len(f.Model.Stored) != 2 {
+			t.Errorf("%s: %+v, with %d grammars", path, step, len(f.Model.Stored))
+		}
+		if again, err := f.Encode(); err != nil || !bytes.Equal(again, read(t, path)) {
+			t.Errorf("%s is not written as it was read; error %v", path, err)
+		}
+		adapted, err := learn.Adapt(t.Context(), f.Model, randombank.English(5, 3), nil, learn.Options{Workers: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, m := range []*engine.Model{f.Model, adapted.Model} {
+			for _, got := range parse(m, "the sailor hoisted a red boat .") {
+				if got != want {
+					t.Errorf("%s: %s", path, got)
+				}
+			}
+		}
+	}
+}
+
+func TestAnyDamageIsNamed(t *testing.T) {
+	file := read(t, fixtures[1])
+	for at := len(magic); at < len(file); at++ {
+		flipped := bytes.Clone(file)
+		flipped[at] ^= 1 << (at % 8)
+		for _, broken := range [][]byte{flipped, file[:at]} {
+			if _, err := Decode(broken); !errors.Is(err, ErrDamaged) {
+				t.Fatalf("damage at byte %d gave %v", at, err)
+			}
+		}
+	}
+}
+
+func TestOtherFilesAreExplained(t *testing.T) {
+	file := read(t, fixtures[1])
+	sections, err := unpack(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	newer := bytes.Clone(file[:len(file)-checksumSize])
+	binary.LittleEndian.PutUint32(newer[len(magic):], FormatVersion+1)
+	for want, other := range map[string][]byte{
+		"upgrade Treeline":      seal(newer),
+		`its section "parrot"`:  pack(append(slices.Clone(sections), section{name: "parrot", required: true})),
+		"out of order":          pack(slices.Delete(slices.Clone(sections), 1, 2)),
+		`"settings" is missing`: pack(sections[:len(sections)-1]),
+		"cut short":             file[:100],
+		"should have":           append(bytes.Clone(file), '\n'),
+		"empty":                 nil,
+		"Berkeley":              {0x1f, 0x8b, 8},
+		"treebank":              []byte("\n(S (NP (NNS Dogs)))"),
+	} {
+		if _, err := Decode(other); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	if _, err := Decode(pack(append([]section{{name: "parrot", data: []byte("hello")}}, sections...))); err != nil {
+		t.Errorf("a section that is not required was not skipped: %v", err)
+	}
+}
+
+// try decodes a file with a right checksum over wrong contents. Whatever opens must parse without a panic.
+func try(body []byte) (opened bool) {
+	if len(body) < headerSize {
+		return false
+	}
+	f, err := Decode(seal(bytes.Clone(body)))
+	if err == nil {
+		parse(f.Model, "the zork sold the edge of Oslo .")
+	}
+	return err == nil
+}
+
+func TestNoContentsCauseAPanic(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, path := range fixtures {
+		file, opened := read(t, path), 0
+		const tries = 1500
+		for range tries {
+			body := bytes.Clone(file[:len(file)-checksumSize])
+			// The structure is at the two ends; the middle is mostly weights.
+			at := random.IntN(min(1500, len(body)))
+			if random.IntN(2) == 0 {
+				at = len(body) - 1 - at
+			}
+			if body[at] = byte(random.IntN(1 << (1 + random.IntN(8)))); try(body) {
+				opened++
+			}
+		}
+		if opened == 0 || opened == tries {
+			t.Errorf("%s: %d of %d changed files opened", path, opened, tries)
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, path := range fixtures {
+		file := read(f, path)
+		f.Add(file[:len(file)-checksumSize])
+	}
+	f.Fuzz(func(_ *testing.T, body []byte) { try(body) })
+}
