@@ -1,5 +1,7 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo development)
-BUILD = CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
+# One setting for building, testing and checking, so that each package is compiled once.
+export CGO_ENABLED = 0
+BUILD = go build -ldflags '-s -w -X main.version=$(VERSION)'
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
 # The packages that share memory between goroutines.
@@ -20,7 +22,7 @@ test:
 	go test ./...
 
 test-race:
-	go test -race -short -vet=off $(CONCURRENT)
+	CGO_ENABLED=1 go test -race -short -vet=off $(CONCURRENT)
 
 test-purego:
 	go test -tags purego -vet=off ./parserkit/internal/kernel/...
@@ -56,13 +58,13 @@ $(WEB)/node_modules/.package-lock.json: $(WEB)/package-lock.json
 
 # Each tool is pinned in tools/NAME/go.mod. They run for seconds, so they are built unoptimised, which is much quicker.
 bin/tools/%: tools/%/go.mod
-	CGO_ENABLED=0 GOGC=400 go build -C tools/$* -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath $@) tool
+	GOGC=400 go build -C tools/$* -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath $@) tool
 
 bin/tools/helm: tools/helm/go.mod tools/helm/strict/main.go
-	CGO_ENABLED=0 GOGC=400 go build -C tools/helm -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath bin/tools)/ tool
+	GOGC=400 go build -C tools/helm -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath bin/tools)/ tool
 
 bin/tools/buf: tools/buf/go.mod
-	CGO_ENABLED=0 GOGC=400 go build -C tools/buf -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath bin/tools)/ tool
+	GOGC=400 go build -C tools/buf -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath bin/tools)/ tool
 
 # descriptors.binpb is the baseline that no schema may break, and descriptors.sha256 says what it was compiled from.
 # While those files are unchanged there is nothing to compare, which spares the four CPU minutes that buf takes to build.

@@ -29,7 +29,8 @@ func TestEveryEffortAndDecoderParsesNewSentences(t *testing.T) {
 func TestFunctionTagsComeBack(t *testing.T) {
 	const want = "(ROOT (S (NP-SBJ (DT the) (NN sailor)) (VP (VBD sold) (NP (DT the) (NN boat)) (PP-LOC (IN in) (NP (NNP Oslo)))) (. .)))"
 	for _, effort := range efforts {
-		if got := parse(t, product(), sentence("the sailor sold the boat in Oslo ."), parserkit.Options{Effort: effort}); got.Tree.String() != want {
+		got := parse(t, product(), sentence("the sailor sold the boat in Oslo ."), parserkit.Options{Effort: effort})
+		if got.Tree.String() != want {
 			t.Errorf("%s: %v", effort, got.Tree)
 		}
 	}

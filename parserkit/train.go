@@ -85,14 +85,14 @@ func Train(ctx context.Context, trees []*tree.Tree, opts TrainOptions) (*Grammar
 		return nil, errNoTrees
 	}
 	recipe := learn.Recipe{Cycles: opts.Cycles, Grammars: opts.Grammars, NoSpanModel: opts.NoSpanModel}
-	outcome, err := learn.Train(ctx, trees, recipe, learnOptions(opts.Dev, opts.Seed, opts.Workers, opts.Progress))
-	if err != nil {
-		return nil, err
+	outcome, cutShort := learn.Train(ctx, trees, recipe, learnOptions(opts.Dev, opts.Seed, opts.Workers, opts.Progress))
+	if outcome.Model == nil {
+		return nil, cutShort
 	}
 	step := newStep(trees, outcome)
-	step.Seed, step.Note, step.Interrupted = opts.Seed, opts.Note, outcome.CutShort != nil
+	step.Seed, step.Note, step.Interrupted = opts.Seed, opts.Note, cutShort != nil
 	g, err := newGrammar(grammarfile.File{Model: outcome.Model, Provenance: []grammarfile.Step{step}})
-	return g, cmp.Or(err, outcome.CutShort)
+	return g, cmp.Or(err, cutShort)
 }
 
 // AdaptOptions steer Adapt. The zero value is ready to use. Fields without a comment are as in TrainOptions.

@@ -65,7 +65,9 @@ func mustParse(t *testing.T, texts ...string) (trees []*tree.Tree) {
 }
 
 func TestTheSmallestTreebanksStillParseAnything(t *testing.T) {
-	for _, text := range []string{"(ROOT (UH hi))", "(ROOT (NN a) (NN b))", "(S (NP (NNS Dogs)) (VP (VBP bark)))", "(ROOT (S (ROOT (X y) (X z))))"} {
+	for _, text := range []string{
+		"(ROOT (UH hi))", "(ROOT (NN a) (NN b))", "(S (NP (NNS Dogs)) (VP (VBP bark)))", "(ROOT (S (ROOT (X y) (X z))))",
+	} {
 		for _, noSpanModel := range []bool{false, true} {
 			g := train(t, mustParse(t, text), parserkit.TrainOptions{NoSpanModel: noSpanModel})
 			for _, words := range []string{"hi", "Dogs bark", "a b c d e"} {
@@ -124,7 +126,7 @@ func TestAdaptLearnsAnotherLanguageAndKeepsTheFirst(t *testing.T) {
 
 func TestAdaptLearnsANewLabelFromTenTrees(t *testing.T) {
 	var texts []string
-	for _, n := range strings.Fields("1 2 3 4 5 6 7 8 9 10") {
+	for n := range strings.FieldsSeq("1 2 3 4 5 6 7 8 9 10") {
 		texts = append(texts, "(CAPTION (NP (NN Figure) (CD "+n+")) (: :) (NP (DT the) (NN boat)))")
 	}
 	eachGrammar(t, func(t *testing.T, base *parserkit.Grammar) {
@@ -146,7 +148,8 @@ func TestSelfTrainingLearnsNewWords(t *testing.T) {
 		t.Fatal(err)
 	}
 	var text strings.Builder
-	if err := g.Inspect(&text, parserkit.InspectOptions{Rules: true, Symbol: "NN"}); err != nil || !strings.Contains(text.String(), "zeppelin") {
+	err = g.Inspect(&text, parserkit.InspectOptions{Rules: true, Symbol: "NN"})
+	if err != nil || !strings.Contains(text.String(), "zeppelin") {
 		t.Errorf("error %v, or no zeppelin among the nouns:\n%s", err, text.String())
 	}
 }

@@ -60,8 +60,10 @@ type learningFlags struct {
 func (f *learningFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVarP((*string)(&f.output), "output", "o", "", "grammar `file` to write")
-	flags.StringArrayVar(&f.dev, "dev", nil, "`treebank` to stop on and to fit confidence on (default: set some trees aside, and learn them last)")
-	flags.BoolVar(&f.reading.FunctionTags, "function-tags", false, "learn function tags such as the -SBJ of NP-SBJ, and give them back in parses")
+	flags.StringArrayVar(&f.dev, "dev", nil,
+		"`treebank` to stop on and to fit confidence on (default: set some trees aside, and learn them last)")
+	flags.BoolVar(&f.reading.FunctionTags, "function-tags", false,
+		"learn function tags such as the -SBJ of NP-SBJ, and give them back in parses")
 	flags.Uint64Var(&f.seed, "seed", 0, "`N` that starts the random numbers")
 	flags.IntVar(&f.workers, "workers", 0, "train on `N` cores (default: all)")
 	flags.StringVar(&f.note, "note", "", "`text` to store with the grammar, such as where its trees came from")
@@ -98,6 +100,7 @@ func (f *learningFlags) run(cmd *cobra.Command, paths []string, learn learner) e
 	if err != nil {
 		message = "interrupted; saved the best grammar so far"
 	}
-	slog.Info(message, "file", f.output, "version", grammar.Version(), "dev_f1", display.DevF1(), "took", time.Since(started).Round(time.Second))
+	slog.Info(message, "file", f.output, "version", grammar.Version(),
+		"dev_f1", display.DevF1(), "took", time.Since(started).Round(time.Second))
 	return err
 }

@@ -80,7 +80,7 @@ func TestRegressionTreebankHasAVeto(t *testing.T) {
 	s := newSite(t)
 	s.setRegression(toybank.Everyday.Trees(5, 30))
 	s.start()
-	s.correct(toybank.Contrary.Trees(6, 300))
+	s.correct(toybank.Contrary.Trees(6, 900))
 	if d := s.retrain(Rejected); !strings.Contains(d.GetReason(), "on the regression treebank") {
 		t.Errorf("got %v", d.Decision)
 	}

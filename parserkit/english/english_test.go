@@ -43,7 +43,7 @@ func TestGibberishGetsALowConfidence(t *testing.T) {
 }
 
 func TestAlternativesAreOtherBracketsLikeliestFirst(t *testing.T) {
-	r := parse(t, "I saw her duck near the bank with a telescope .", parserkit.Options{Alternatives: true})
+	r := parse(t, "Plant waste and water leaks cost farms past the bank with a well .", parserkit.Options{Alternatives: true})
 	if len(r.Alternatives) < 2 {
 		t.Fatalf("alternatives %v", r.Alternatives)
 	}

@@ -199,7 +199,8 @@ func (p *Proposer) eachGroup(place func(*analysis) xbar.Symbol, visit func(symbo
 }
 
 func (p *Proposer) addChainEdge(a analysis, marginal float32) {
-	edge := Edge{Kind: Same, Left: a.bottomNode, Right: xbar.None, Rule: xbar.None, Chain: a.chain, Choice: a.choice, Belief: marginal * a.share}
+	edge := Edge{Kind: Same, Left: a.bottomNode, Right: xbar.None, Rule: xbar.None, Chain: a.chain}
+	edge.Choice, edge.Belief = a.choice, marginal*a.share
 	if scheme := p.scheme; a.top != a.bottom || len(scheme.Chains[a.chain]) > 1 {
 		edge.Kind, edge.Rule = Unary, scheme.RuleIndex(xbar.Rule{Parent: a.top, Left: a.bottom, Right: xbar.None, Chain: a.chain})
 	}
@@ -232,7 +233,8 @@ func (p *Proposer) addBinaryEdges(parent xbar.Symbol, share float32, backbone bo
 				}
 				rule := xbar.Rule{Parent: parent, Left: f.Nodes[left].Symbol, Right: f.Nodes[right].Symbol}
 				if needed || f.Scheme.Fits(parent, rule.Left, rule.Right) {
-					f.Edges = append(f.Edges, Edge{Kind: Binary, Left: left, Right: right, Rule: f.Scheme.RuleIndex(rule), Choice: s.choice, Belief: belief})
+					f.Edges = append(f.Edges,
+						Edge{Kind: Binary, Left: left, Right: right, Rule: f.Scheme.RuleIndex(rule), Choice: s.choice, Belief: belief})
 				}
 			}
 		}

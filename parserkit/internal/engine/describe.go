@@ -10,7 +10,8 @@ import (
 // its function tags, if the model has any, and its confidence is that of the whole label.
 func (p *Parser) Phrase(bracket int32, functions bool) assemble.Phrase {
 	b, scheme := p.Brackets.All[bracket], p.model.Scheme
-	phrase := assemble.Phrase{Label: scheme.Name(b.Symbol), Start: int(b.Start), End: int(b.End), Confidence: float64(p.confidence(bracket, p.setting))}
+	phrase := assemble.Phrase{Label: scheme.Name(b.Symbol), Start: int(b.Start), End: int(b.End)}
+	phrase.Confidence = float64(p.confidence(bracket, p.setting))
 	if functions && p.reader != nil && len(scheme.Functions) > 1 && !p.IsTag(bracket) {
 		function, probability := p.reading.Function(p.reading.sentence, phrase.Start, phrase.End, b.Symbol)
 		phrase.Label += scheme.Functions[function]

@@ -84,7 +84,7 @@ func NewModel(scheme *xbar.Scheme, spans []*spanmodel.Model, stored []latent.Sto
 	}
 	if len(spans) > 1 {
 		m.Settings[Fast].FirstSpans, m.Settings[Fast].EndSpans = 0, 1
-		m.Settings[Best].EndSpans = len(spans)
+		m.Settings[Best].FirstSpans, m.Settings[Best].EndSpans = 0, len(spans)
 	}
 	return m
 }

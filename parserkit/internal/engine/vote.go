@@ -33,7 +33,10 @@ func startingWeights(spans, grammars bool) Weights {
 	case !grammars:
 		return Weights{choiceOfSplits: 0.8, choiceOfChains: 0.8, choiceOfTags: 0.8}
 	}
-	return Weights{grammarsOnSplits: 0.1, grammarsOnChains: 0.05, grammarsOnTags: 0.3, choiceOfSplits: 0.4, choiceOfChains: 0.5, choiceOfTags: 0.4}
+	return Weights{
+		grammarsOnSplits: 0.1, grammarsOnChains: 0.05, grammarsOnTags: 0.3,
+		choiceOfSplits: 0.4, choiceOfChains: 0.5, choiceOfTags: 0.4,
+	}
 }
 
 // doubt is added to every posterior, so that no one grammar can veto an edge.

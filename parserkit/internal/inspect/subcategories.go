@@ -90,6 +90,8 @@ func rewrites(counts *latent.Table, symbol xbar.Symbol) []map[string]float32 {
 }
 
 func likeliest(counts map[string]float32) string {
-	names := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b)) })
+	names := slices.SortedFunc(maps.Keys(counts), func(a, b string) int {
+		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b))
+	})
 	return strings.Join(names[:min(len(names), examplesEach)], "  ")
 }

@@ -57,7 +57,8 @@ func writeStep(w *bufio.Writer, number int, step grammarfile.Step) {
 	if step.Base != "" {
 		action = "adapted from " + step.Base + " with"
 	}
-	fmt.Fprintf(w, "  %d. %s %d trees, %d words (SHA-256 %.12s), seed %d\n", number, action, step.Trees, step.Words, step.TreesSHA256, step.Seed)
+	fmt.Fprintf(w, "  %d. %s %d trees, %d words (SHA-256 %.12s), seed %d\n",
+		number, action, step.Trees, step.Words, step.TreesSHA256, step.Seed)
 	if step.SelfTrained > 0 {
 		fmt.Fprintf(w, "     and %d of its own parses\n", step.SelfTrained)
 	}

@@ -57,8 +57,7 @@ func MulAddInteger(c Matrix, a *Activations, w *Weights) {
 	const block = 16 * tileRows
 	for first := 0; first < len(a.scales); first += block {
 		last := min(first+block, len(a.scales))
-		for col, width := 0, 0; col < len(w.scales); col += width {
-			width = tileWidth(len(w.scales) - col)
+		for col, width := range tileColumns(len(w.scales)) {
 			panels, scales := w.panels[col*w.depth:][:width*w.depth], w.scales[col:][:width]
 			for row := first; row < last; row += tileRows {
 				rowScales := a.scales[row:min(row+tileRows, last)]

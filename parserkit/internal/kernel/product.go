@@ -1,6 +1,9 @@
 package kernel
 
-import "unsafe"
+import (
+	"iter"
+	"unsafe"
+)
 
 // Products are computed a tile at a time, from a panel of the right-hand matrix that stays in the
 // first-level cache. Each result is summed in one fixed order, so a row's values do not depend on
@@ -45,18 +48,25 @@ func (p *Packed) PackTransposed(m Matrix) {
 	}
 }
 
-// tileWidth returns how many of the columns that are left the next tile takes.
-func tileWidth(left int) int {
-	if wide && left >= wideTile {
-		return wideTile
+// tileColumns yields the first column and the width of each tile across a product.
+func tileColumns(cols int) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for col := 0; col < cols; {
+			width := panelWidth
+			if wide && cols-col >= wideTile {
+				width = wideTile
+			}
+			if !yield(col, width) {
+				return
+			}
+			col += width
+		}
 	}
-	return panelWidth
 }
 
 // MulAdd adds a·b to c.
 func MulAdd(c, a Matrix, b *Packed) {
-	for col, width := 0, 0; col < b.cols; col += width {
-		width = tileWidth(b.cols - col)
+	for col, width := range tileColumns(b.cols) {
 		panels := b.panels[col*b.depth:][:width*b.depth]
 		for row := 0; row < a.Rows; row += tileRows {
 			tile(c.Data[row*c.Stride+col:], a.Data[row*a.Stride:], panels, min(tileRows, a.Rows-row), width, c.Stride, a.Stride, 1)
@@ -70,8 +80,7 @@ func MulAddTransposed(c, a, b Matrix) {
 	var buffer [block*wideTile + panelWidth]float32
 	for first := 0; first < b.Rows; first += block {
 		depth := min(block, b.Rows-first)
-		for col, width := 0, 0; col < b.Cols; col += width {
-			width = tileWidth(b.Cols - col)
+		for col, width := range tileColumns(b.Cols) {
 			panels := aligned(buffer[:], width*depth)
 			packPanels(panels, b.RowRange(first, depth).ColRange(col, width))
 			for row := 0; row < a.Cols; row += tileRows {

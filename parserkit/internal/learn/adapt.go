@@ -88,7 +88,7 @@ func adapt(ctx context.Context, base *engine.Model, trees, guessed []*tree.Tree,
 	if outcome.Model, err = absorb(ctx, m, aside, slices.Concat(s.trees, rehearsal.trees(0)), opts); err != nil {
 		return Outcome{}, err
 	}
-	return outcome, ctx.Err()
+	return outcome, nil
 }
 
 // refinement is the further split-merge cycles of each grammar, over the symbols from first on.

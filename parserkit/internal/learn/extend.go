@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
@@ -70,10 +71,10 @@ func (s *session) extend(ctx context.Context, base *engine.Model, courses []cour
 }
 
 // absorb has a fitted model learn the trees that were set aside, so that none is wasted.
-// It rehearses those that the model has learned. If the context ends, the model stays as it is.
+// It rehearses those that the model has learned. If the context ends, it returns the model as it was, with the error.
 func absorb(ctx context.Context, m *engine.Model, aside []*tree.Tree, learned []xbar.Tree, opts Options) (*engine.Model, error) {
 	if len(aside) == 0 || ctx.Err() != nil {
-		return m, nil
+		return m, ctx.Err()
 	}
 	s, err := newSession(m.Scheme.Clone(), aside, nil, opts)
 	if err != nil {
@@ -89,8 +90,6 @@ func absorb(ctx context.Context, m *engine.Model, aside []*tree.Tree, learned []
 		}
 		return older
 	})
-	if extended, err := s.extend(ctx, m, courses, refinement{}); err == nil {
-		return extended, nil
-	}
-	return m, nil
+	extended, err := s.extend(ctx, m, courses, refinement{})
+	return cmp.Or(extended, m), err
 }

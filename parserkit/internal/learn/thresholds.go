@@ -15,7 +15,7 @@ var ladder = []float32{1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
 const spanModelRung = 2
 
 // allowedLoss is the F1 that pruning may cost each effort.
-var allowedLoss = [engine.Efforts]float64{engine.Fast: 0.3, engine.Default: 0.2, engine.Best: 0.05}
+var allowedLoss = [engine.Efforts]float64{engine.Fast: 0.3, engine.Default: 0.12, engine.Best: 0.05}
 
 // changeCost is the F1 that is lost for each point by which pruning changes the trees.
 // The other changes swap one wrong bracket for another, or mend one by luck.

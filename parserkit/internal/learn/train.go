@@ -37,8 +37,6 @@ type Outcome struct {
 	F1      [engine.Efforts]float64
 	// SelfTrained counts the model's own parses that it learned from.
 	SelfTrained int
-	// CutShort is the context's error, if that ended training early.
-	CutShort error
 }
 
 const learningRate = 0.004
@@ -122,7 +120,7 @@ func (s *session) finish(ctx context.Context, m *engine.Model) Outcome {
 }
 
 // Train learns a model from cleaned trees. If the context ends, it makes the best model that it can
-// of what is trained by then.
+// of what is trained by then, and returns that with the context's error.
 func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options) (Outcome, error) {
 	dev, aside := opts.Dev, []*tree.Tree(nil)
 	if len(dev) == 0 {
@@ -157,7 +155,6 @@ func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options)
 	}
 	outcome := s.finish(ctx, engine.NewModel(s.scheme, spans, grammars))
 	outcome.Model, err = absorb(ctx, outcome.Model, aside, s.trees, opts)
-	outcome.CutShort = ctx.Err()
 	return outcome, err
 }
 

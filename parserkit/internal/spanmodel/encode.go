@@ -43,7 +43,8 @@ func Decode(r *wire.Reader, scheme *xbar.Scheme) *Model {
 		}
 		return n
 	}
-	m := &Model{shape: shapeFor(Size{Embedding: width(), Hidden: width(), Span: width(), Match: width(), Layers: r.Below(maxLayers + 1)}, scheme)}
+	size := Size{Embedding: width(), Hidden: width(), Span: width(), Match: width(), Layers: r.Below(maxLayers + 1)}
+	m := &Model{shape: shapeFor(size, scheme)}
 	if m.Layers == 0 {
 		r.Fail("there are no layers")
 	}

@@ -103,7 +103,7 @@ type encoding struct {
 	batch
 	// A gap is the state of each direction as it arrives there. Its row of ends holds its vector
 	// as the start of a span, and then as the end of one.
-	gaps, ends, tags kernel.Matrix
+	gaps, ends, tagScores kernel.Matrix
 }
 
 func (e *encoding) readHeads(w weights, states kernel.Matrix) {
@@ -121,7 +121,7 @@ func (e *encoding) readHeads(w weights, states kernel.Matrix) {
 		}
 	}
 	affine(w, &e.ends, e.gaps, gapLayer)
-	affine(w, &e.tags, states, tagLayer)
+	affine(w, &e.tagScores, states, tagLayer)
 }
 
 // spanEnds returns a span's two vectors from ends, or from its gradient.

@@ -219,7 +219,7 @@ func (l *learner) learnLabels(layer, classes int, spans []labelled) {
 
 // backwardHeads learns the tags, and gathers the gradient of the last layer's states in dStates.
 func (l *learner) backwardHeads() {
-	states, tags := l.inputs[l.Layers], l.encoding.tags
+	states, tags := l.inputs[l.Layers], l.tagScores
 	l.dGaps.Reset(states.Rows, states.Cols)
 	l.dStates.Reset(states.Rows, states.Cols)
 	l.backwardAffine(gapLayer, l.gaps, l.dEnds, l.dGaps)
@@ -227,7 +227,7 @@ func (l *learner) backwardHeads() {
 		clear(tags.Row(l.wordRow(sentence, -1)))
 		clear(tags.Row(l.wordRow(sentence, len(ex.tags))))
 		for word, tag := range ex.tags {
-			l.crossEntropy(tags.Row(l.wordRow(sentence, word)), l.shape.tags, tag, 1)
+			l.crossEntropy(tags.Row(l.wordRow(sentence, word)), l.tags, tag, 1)
 		}
 		for gap := range len(ex.tags) + 1 {
 			dGap := l.dGaps.Row(l.gapRow(sentence, gap))

@@ -59,10 +59,11 @@ func (o *optimiser) step(learners []*learner, rate float64, workers int) {
 		Beta1: beta1, Beta2: beta2, Keep: float32(1 - rate*weightDecay),
 		Rate: float32(rate * math.Sqrt(1-math.Pow(beta2, float64(o.steps))) / (1 - math.Pow(beta1, float64(o.steps)))),
 	}
+	whitened := float32(rate*whitenedRate) / float32(max(o.Hidden, QuickSize.Hidden))
 	parallel.For(workers, len(o.weight), func(_, layer int) {
 		adam.Apply(o.bias[layer].Data, gradient.bias[layer].Data, o.mean.bias[layer].Data, o.square.bias[layer].Data)
 		if layer != spanLayer {
-			o.whiteners[layer].apply(o.weight[layer], gradient.weight[layer], o.mean.weight[layer], adam.Clip, float32(rate*whitenedRate)/float32(max(o.Hidden, QuickSize.Hidden)), adam.Keep)
+			o.whiteners[layer].apply(o.weight[layer], gradient.weight[layer], o.mean.weight[layer], adam.Clip, whitened, adam.Keep)
 			return
 		}
 		adam.Apply(o.weight[layer].Data, gradient.weight[layer].Data, o.mean.weight[layer].Data, o.square.weight[layer].Data)

@@ -85,7 +85,7 @@ func (r *Reader) Tags(dst []float32, sentence, word int) {
 	clear(dst)
 	for i := range r.readings {
 		reading := &r.readings[i]
-		kernel.AddScaled(dst, reading.tags.Row(reading.wordRow(sentence, word)), r.share())
+		kernel.AddScaled(dst, reading.tagScores.Row(reading.wordRow(sentence, word)), r.share())
 	}
 	kernel.Softmax(dst)
 }

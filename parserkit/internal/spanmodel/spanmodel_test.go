@@ -80,22 +80,23 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 	}
 }
 
-func TestBracketingAgreesWithEnumeration(t *testing.T) {
-	type span struct{ start, end int }
-	var bracketings func(start, end int) [][]span
-	bracketings = func(start, end int) (all [][]span) {
-		if end-start == 1 {
-			return [][]span{nil}
-		}
-		for middle := start + 1; middle < end; middle++ {
-			for _, left := range bracketings(start, middle) {
-				for _, right := range bracketings(middle, end) {
-					all = append(all, slices.Concat([]span{{start, end}}, left, right))
-				}
+type span struct{ start, end int }
+
+func bracketings(start, end int) (all [][]span) {
+	if end-start == 1 {
+		return [][]span{nil}
+	}
+	for middle := start + 1; middle < end; middle++ {
+		for _, left := range bracketings(start, middle) {
+			for _, right := range bracketings(middle, end) {
+				all = append(all, slices.Concat([]span{{start, end}}, left, right))
 			}
 		}
-		return all
 	}
+	return all
+}
+
+func TestBracketingAgreesWithEnumeration(t *testing.T) {
 	var b Bracketing
 	for _, words := range []int{11, 2, 3, 9} {
 		random := rand.New(rand.NewPCG(4, uint64(words)))

@@ -14,7 +14,8 @@ const MaxSymbols = 4096
 // CheckSize returns an error if the scheme has grown past what a file can hold.
 func (s *Scheme) CheckSize() error {
 	if count := max(len(s.Symbols), len(s.Functions)); count > MaxSymbols {
-		return fmt.Errorf("the trees have %d different labels, and a grammar holds %d: check that tags and words are not swapped", count, MaxSymbols)
+		return fmt.Errorf("the trees have %d different labels, and a grammar holds %d: check that tags and words are not swapped",
+			count, MaxSymbols)
 	}
 	return nil
 }

@@ -7,11 +7,11 @@ import "slices"
 // Symbol is an index into Scheme.Symbols.
 type Symbol int32
 
-// Root is the symbol above every tree. None stands for an absent symbol, rule, entry or node.
-const (
-	Root Symbol = 0
-	None        = -1
-)
+// Root is the symbol above every tree.
+const Root Symbol = 0
+
+// None stands for an absent symbol, rule, entry or node.
+const None = -1
 
 // Kind tells apart symbols that share a name.
 type Kind uint8
