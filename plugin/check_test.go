@@ -23,7 +23,7 @@ func TestBuiltInPluginConforms(t *testing.T) {
 
 func TestCheckFindsFaults(t *testing.T) {
 	var failed []string
-	for _, f := range plugin.Check(t.Context(), self("as-fake"), []byte("A"), plugin.Config{Log: slog.New(slog.DiscardHandler)}) {
+	for _, f := range plugin.Check(t.Context(), self("as-fake"), []byte("A"), plugin.Config{Logger: slog.New(slog.DiscardHandler)}) {
 		if f.Failed() {
 			failed = append(failed, f.Name)
 		}

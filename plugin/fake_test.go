@@ -121,7 +121,7 @@ func (f *fake) obey(word string, r *parserkit.Result) (tag string, err error) {
 
 func start(t testing.TB, program plugin.Program, cfg plugin.Config) *plugin.Host {
 	t.Helper()
-	cfg.Log = slog.New(slog.DiscardHandler)
+	cfg.Logger = slog.New(slog.DiscardHandler)
 	host, err := plugin.Start(t.Context(), program, []byte("A"), cfg)
 	if err != nil {
 		t.Fatal(err)

@@ -27,8 +27,8 @@ type Config struct {
 	Timeout time.Duration
 	// StartTimeout is how long a plugin may take to start, load its grammar and pass its check. Zero means a minute.
 	StartTimeout time.Duration
-	// Log gets restarts and whatever the plugin prints. Nil means [slog.Default].
-	Log *slog.Logger
+	// Logger gets restarts and whatever the plugin prints. Nil means [slog.Default].
+	Logger *slog.Logger
 	// OnRestart, if set, is called before each attempt to restart the plugin.
 	OnRestart func(cause error)
 }
@@ -40,7 +40,7 @@ func (c Config) withDefaults() (Config, error) {
 	c.Workers = cmp.Or(c.Workers, runtime.GOMAXPROCS(0))
 	c.Timeout = cmp.Or(c.Timeout, 20*time.Second)
 	c.StartTimeout = cmp.Or(c.StartTimeout, time.Minute)
-	c.Log = cmp.Or(c.Log, slog.Default())
+	c.Logger = cmp.Or(c.Logger, slog.Default())
 	return c, nil
 }
 

@@ -116,7 +116,7 @@ func (s *supervisor) watch(ctx context.Context, p *process) {
 
 func (s *supervisor) restart(ctx context.Context) *process {
 	cause := s.ready()
-	s.cfg.Log.Warn("restarting the plugin", "cause", cause, "grammar", s.info.Version)
+	s.cfg.Logger.Warn("restarting the plugin", "cause", cause, "grammar", s.info.Version)
 	if s.cfg.OnRestart != nil {
 		s.cfg.OnRestart(cause)
 	}

@@ -46,7 +46,7 @@ type Follower struct {
 // The cluster may be nil if settings name a grammar file, and the registerer may be nil.
 func Start(ctx context.Context, settings Settings, c *cluster.Cluster, reg prometheus.Registerer, log *slog.Logger) (*Follower, error) {
 	f := &Follower{settings: settings, metrics: newMetrics(reg), log: cmp.Or(log, slog.Default())}
-	f.settings.Host.Log = f.log
+	f.settings.Host.Logger = f.log
 	f.settings.Host.OnRestart = func(error) { f.metrics.restarts.Inc() }
 	if settings.Grammar == "" {
 		var err error

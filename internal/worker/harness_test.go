@@ -77,7 +77,7 @@ func newStream(t *testing.T, options ...kfake.Opt) *stream {
 
 func (s *stream) start() {
 	program := plugin.Program{Path: os.Args[0], Args: []string{pluginArgument}, Env: []string{"GORACE=atexit_sleep_ms=0"}}
-	host, err := plugin.Start(s.t.Context(), program, []byte(s.grammar), plugin.Config{Workers: 2, Log: slog.New(slog.DiscardHandler)})
+	host, err := plugin.Start(s.t.Context(), program, []byte(s.grammar), plugin.Config{Workers: 2, Logger: slog.New(slog.DiscardHandler)})
 	must(s.t, err)
 	server, err := service.Listen("127.0.0.1:0")
 	must(s.t, err)
