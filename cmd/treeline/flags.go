@@ -35,6 +35,10 @@ func addEncodingFlag(cmd *cobra.Command, encoding *input.Encoding) {
 	cmd.Flags().Var(encoding, "encoding", "encoding of input that is not UTF-8 or UTF-16, such as windows-1252 or shift_jis")
 }
 
+func addRecordEncodingFlag(cmd *cobra.Command, encoding *string) {
+	cmd.Flags().StringVar(encoding, "encoding", "", "`name` of the encoding of corrections that are not UTF-8 or UTF-16 and name none")
+}
+
 // completeWith offers a flag's values to the shell.
 func completeWith(cmd *cobra.Command, flag string, values ...string) {
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))

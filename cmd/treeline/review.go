@@ -10,6 +10,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/hotswap"
 	"github.com/treeline-nlp/treeline/internal/review"
 	"github.com/treeline-nlp/treeline/internal/service"
+	"github.com/treeline-nlp/treeline/plugin"
 )
 
 func newReviewCommand() *cobra.Command {
@@ -48,12 +49,7 @@ On an address that is not loopback it needs an access token, or a proxy that nam
 			if err := c.Await(ctx); err != nil {
 				return unlessStopped(ctx, err)
 			}
-			follower, err := hotswap.Start(ctx, parser, c, server.Metrics, slog.Default())
-			if err != nil {
-				return unlessStopped(ctx, err)
-			}
-			defer follower.Close()
-			return review.Run(ctx, cfg, c, follower.Host, server)
+			return withPlugin(ctx, parser, c, server, func(host *plugin.Host) error { return review.Run(ctx, cfg, c, host, server) })
 		},
 	}
 	kafka.AddFlags(cmd.Flags())

@@ -32,16 +32,7 @@ corrections that neither has learned from. All of its state is in Kafka.`,
 			if err := errors.Join(err, cfg.Validate()); err != nil {
 				return err
 			}
-			server, err := service.Listen(httpListen)
-			if err != nil {
-				return err
-			}
-			defer server.Close()
-			slog.Info("serving HTTP", "address", server.Address())
-			if err := c.Await(ctx); err != nil {
-				return unlessStopped(ctx, err)
-			}
-			return sidecar.Run(ctx, cfg, c, server)
+			return serve(ctx, httpListen, c, func(server *service.Server) error { return sidecar.Run(ctx, cfg, c, server) })
 		},
 	}
 	kafka.AddFlags(cmd.Flags())
@@ -49,8 +40,4 @@ corrections that neither has learned from. All of its state is in Kafka.`,
 	cfg.AddFlags(cmd.Flags())
 	addRecordEncodingFlag(cmd, &cfg.Decoder.Encoding)
 	return withEnvironment(cmd)
-}
-
-func addRecordEncodingFlag(cmd *cobra.Command, encoding *string) {
-	cmd.Flags().StringVar(encoding, "encoding", "", "`name` of the encoding of corrections that are not UTF-8 or UTF-16 and name none")
 }

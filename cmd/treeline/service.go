@@ -1,0 +1,45 @@
+package main
+
+import (
+	"context"
+	"log/slog"
+
+	"github.com/treeline-nlp/treeline/internal/cluster"
+	"github.com/treeline-nlp/treeline/internal/hotswap"
+	"github.com/treeline-nlp/treeline/internal/service"
+	"github.com/treeline-nlp/treeline/plugin"
+)
+
+// serve answers probes at once, and calls run when a broker answers, which may be much later.
+func serve(ctx context.Context, address string, c *cluster.Cluster, run func(*service.Server) error) error {
+	server, err := service.Listen(address)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+	slog.Info("serving HTTP", "address", server.Address())
+	if err := c.Await(ctx); err != nil {
+		return unlessStopped(ctx, err)
+	}
+	return run(server)
+}
+
+// withPlugin calls run with a plugin that follows the grammar and the program, and ends the plugin afterwards.
+func withPlugin(
+	ctx context.Context, settings hotswap.Settings, c *cluster.Cluster, server *service.Server, run func(*plugin.Host) error,
+) error {
+	follower, err := hotswap.Start(ctx, settings, c, server.Metrics, slog.Default())
+	if err != nil {
+		return unlessStopped(ctx, err)
+	}
+	defer follower.Close()
+	return run(follower.Host)
+}
+
+// unlessStopped drops the error of a start that a signal cut short: a service that is told to stop has not failed.
+func unlessStopped(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return nil //nolint:nilerr // The signal is the cause of err.
+	}
+	return err
+}
