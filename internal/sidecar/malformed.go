@@ -8,6 +8,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/cluster"
 	"github.com/treeline-nlp/treeline/internal/corrections"
 	"github.com/treeline-nlp/treeline/internal/deadletter"
+	"github.com/treeline-nlp/treeline/schemas"
 )
 
 // sortOutMalformed sends malformed corrections to dead letters. It reads the topic a second time, in a group,
@@ -23,7 +24,7 @@ func (s *sidecar) sortOutMalformed(ctx context.Context, c *cluster.Cluster) erro
 		kind := "tree"
 		switch {
 		case cause != nil:
-			if letters.Write(ctx, deadletter.New(record, "malformed-correction", cause)) != nil {
+			if letters.Write(ctx, malformedLetter(record, cause)) != nil {
 				return
 			}
 			s.Log.Warn("a correction went to dead letters", "partition", record.Partition, "offset", record.Offset, "cause", cause)
@@ -34,4 +35,12 @@ func (s *sidecar) sortOutMalformed(ctx context.Context, c *cluster.Cluster) erro
 		s.metrics.records.WithLabelValues(kind).Inc()
 		done()
 	})
+}
+
+// malformedLetter keeps a damaged batch apart, or a replay would write its bytes to the topic as a correction.
+func malformedLetter(record consumer.Record, cause error) *schemas.DeadLetter {
+	if record.Err != nil {
+		return deadletter.New(record, deadletter.ReasonDamaged, cause)
+	}
+	return deadletter.New(record, "malformed-correction", cause)
 }
