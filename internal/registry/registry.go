@@ -161,8 +161,5 @@ func (r *Registry) write(ctx context.Context, by Author, key string, record *sch
 	}
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	if err := r.producer.Write(ctx, raw); err != nil {
-		return fmt.Errorf("cannot write to %s: %w", raw.Topic, err)
-	}
-	return nil
+	return r.producer.Write(ctx, raw)
 }
