@@ -102,7 +102,8 @@ func TestZeroValuesAreWrittenOut(t *testing.T) {
 func TestStoredRecordsStillOpen(t *testing.T) {
 	for name, blank := range map[string]proto.Message{
 		"input": &schemas.Input{}, "tree": &schemas.Tree{}, "score": &schemas.Score{},
-		"correction": &schemas.Correction{}, "dead-letter": &schemas.DeadLetter{}, "control": &schemas.Control{},
+		"correction": &schemas.Correction{}, "dead-letter": &schemas.DeadLetter{},
+		"control": &schemas.Control{}, "control-claim": &schemas.Control{},
 	} {
 		stored := map[string][]byte{}
 		for _, extension := range []string{".json", ".binpb"} {
