@@ -24,7 +24,8 @@ type Config struct {
 	Brokers []string
 	// Dialer carries the client id and the TLS and SASL settings. Nil means plain TCP.
 	Dialer *kafka.Dialer
-	Topic  string
+	// Topic need not exist yet.
+	Topic string
 	// FromLatest starts at the end of the topic, not at its start. A group's committed offsets come first.
 	FromLatest bool
 	// Offsets tells a Reader where to start in the partitions that it names. A Group ignores it.
