@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -157,5 +158,22 @@ func TestSelfTrainingLearnsNewWords(t *testing.T) {
 func TestALanguageWithoutSpacesNeedsTokens(t *testing.T) {
 	if !train(t, translated(1, 5), parserkit.TrainOptions{NoSpanModel: true}).NeedsTokens() {
 		t.Error("it does not say so")
+	}
+}
+
+func TestFunctionTagsChangeNoBracketAtTheDefaultEffort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs a treebank large enough for several span models")
+	}
+	trees, opts := randombank.English(1, 460), parserkit.TrainOptions{Cycles: 1, Grammars: 1, Dev: randombank.English(2, 20)}
+	bare := train(t, trees, opts)
+	opts.FunctionTags = true
+	tagged, s := train(t, trees, opts), sentence("the sailor sold near of a quiet zork the boat in Oslo .")
+	want, got := parse(t, bare, s, parserkit.Options{}), parse(t, tagged, s, parserkit.Options{})
+	if tree.Clean(got.Tree).String() != want.Tree.String() || !reflect.DeepEqual(got.Tags, want.Tags) {
+		t.Errorf("%v with function tags, and %v without", got, want)
+	}
+	if !strings.Contains(got.Tree.String(), "(NP-SBJ") {
+		t.Errorf("%v has no subject", got.Tree)
 	}
 }

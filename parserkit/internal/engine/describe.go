@@ -13,7 +13,7 @@ func (p *Parser) Phrase(bracket int32, functions bool) assemble.Phrase {
 	phrase := assemble.Phrase{Label: scheme.Name(b.Symbol), Start: int(b.Start), End: int(b.End)}
 	phrase.Confidence = float64(p.confidence(bracket, p.setting))
 	if functions && p.reader != nil && len(scheme.Functions) > 1 && !p.IsTag(bracket) {
-		function, probability := p.reading.Function(p.reading.sentence, phrase.Start, phrase.End, b.Symbol)
+		function, probability := p.functions.Function(p.sentence, phrase.Start, phrase.End, b.Symbol)
 		phrase.Label += scheme.Functions[function]
 		phrase.Confidence *= float64(probability)
 	}

@@ -33,11 +33,14 @@ type Parser struct {
 	reader   *spanmodel.Reader
 	rereader spanmodel.Reader
 	reading  reading
-	proposer chart.Proposer
-	coarse   chart.CoarseChart
-	chart    chart.InsideOutside
-	batch    [][]string
-	sentence int
+	// functions has read the batch with the quick span model, the only one that learns function tags.
+	functions   *spanmodel.Reader
+	quickReader spanmodel.Reader
+	proposer    chart.Proposer
+	coarse      chart.CoarseChart
+	chart       chart.InsideOutside
+	batch       [][]string
+	sentence    int
 
 	words      []latent.Word
 	tagWeights kernel.Matrix
@@ -60,6 +63,10 @@ func (p *Parser) Read(batch [][]string, setting *Setting) {
 	if p.batch = batch; p.reader != nil {
 		p.spanModels = p.model.Spans[setting.FirstSpans:setting.EndSpans]
 		p.reader.Read(p.spanModels, batch)
+		if p.functions = p.reader; setting.FirstSpans > 0 && len(p.model.Scheme.Functions) > 1 {
+			p.functions = &p.quickReader
+			p.functions.Read(p.model.Spans[:1], batch)
+		}
 	}
 }
 

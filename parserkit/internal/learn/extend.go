@@ -31,7 +31,8 @@ func (s *session) furtherCourses(base *engine.Model, l lessons, olderWords int, 
 		courses = append(courses, course{
 			name: spanStage(i, len(base.Spans)), epochs: l.epochs, rate: l.rate,
 			Plan: spanmodel.Plan{
-				Base: spans, Size: spans.Size, Seed: s.memberSeed(i), Dropout: dropoutFor(spans.Size, l.dropoutEpochs), Anchor: l.anchor,
+				Base: spans, Size: spans.Size, Seed: s.memberSeed(i), Functions: i == 0,
+				Dropout: dropoutFor(spans.Size, l.dropoutEpochs), Anchor: l.anchor,
 			},
 			trees: func(epoch int) []xbar.Tree { return slices.Concat(s.trees, older(epoch)) }, words: s.words + olderWords,
 		})

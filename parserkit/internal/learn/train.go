@@ -172,6 +172,8 @@ func (s *session) courses(recipe Recipe) []course {
 		courses = append(courses, full, full)
 		courses[0].epochs = epochs * 3 / 5
 	}
+	// Only the quick model learns function tags, so they cost the larger ones nothing.
+	courses[0].Functions = true
 	for i := range courses {
 		c := &courses[i]
 		c.name, c.Seed, c.Dropout = spanStage(i, len(courses)), s.memberSeed(i), dropoutFor(c.Size, c.epochs)

@@ -23,8 +23,9 @@ type learner struct {
 	encoding
 	gradient *parameters
 	// dropout is a long run of factors, from which each row takes a stretch; nil keeps every unit.
-	dropout []float32
-	random  *rand.Rand
+	dropout       []float32
+	random        *rand.Rand
+	withFunctions bool
 
 	examples []example
 	layers   []lstm
@@ -62,7 +63,7 @@ func (l *learner) learn(examples []example) float64 {
 		l.learnBrackets(sentence)
 	}
 	l.learnChains()
-	if l.functions > 1 {
+	if l.withFunctions {
 		l.learnFunctions()
 	}
 	l.backwardHeads()

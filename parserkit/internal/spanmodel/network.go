@@ -53,9 +53,13 @@ func newNetwork(s shape, features featureIndex, random *rand.Rand) *network {
 	}
 	randomise(n.embeddings.Data, 0.1)
 	for layer, w := range n.weight {
-		if layer == spanLayer {
+		switch layer {
+		case spanLayer:
 			randomise(w.Data, 1/math.Sqrt(float64(w.Cols)))
-		} else {
+		case functionLayer:
+			// The same number of draws for any number of function tags leaves the other layers as they would be without.
+			randomise(w.Data[:w.Rows*kernel.PadPanel(1)], 0.7/math.Sqrt(float64(w.Rows)))
+		default:
 			randomise(w.Data, 0.7/math.Sqrt(float64(w.Rows)))
 		}
 	}

@@ -101,21 +101,21 @@ func (r *Reader) ScoreSpans(sentence int, brackets *Bracketing) {
 // Chains returns a row for each span, with its distribution over Scheme.Chains should it be in the tree.
 // The spans' own chains are ignored. The result lasts until the next call.
 func (r *Reader) Chains(sentence int, spans []xbar.Span) kernel.Matrix {
-	return r.classify(sentence, spans, chainLayer, 0, r.readings[0].model.chains)
+	return r.classify(r.readings, sentence, spans, chainLayer, 0, r.readings[0].model.chains)
 }
 
-// Function returns the likeliest index into Scheme.Functions for a phrase, and its probability.
+// Function returns the likeliest index into Scheme.Functions for a phrase, and its probability, by the first model alone.
 func (r *Reader) Function(sentence, start, end int, symbol xbar.Symbol) (int, float32) {
 	span := []xbar.Span{{Start: int32(start), End: int32(end)}}
-	scores := r.classify(sentence, span, functionLayer, int(symbol), r.readings[0].model.functions).Row(0)
+	scores := r.classify(r.readings[:1], sentence, span, functionLayer, int(symbol), r.readings[0].model.functions).Row(0)
 	highest := kernel.Max(scores)
 	return max(0, slices.Index(scores, highest)), highest
 }
 
-func (r *Reader) classify(sentence int, spans []xbar.Span, layer, biasRow, classes int) kernel.Matrix {
+func (r *Reader) classify(readings []reading, sentence int, spans []xbar.Span, layer, biasRow, classes int) kernel.Matrix {
 	r.outputs.Reset(len(spans), kernel.PadPanel(classes))
-	for i := range r.readings {
-		reading := &r.readings[i]
+	for i := range readings {
+		reading := &readings[i]
 		r.hidden.Resize(len(spans), reading.model.Span)
 		for row, span := range spans {
 			reading.spanHidden(reading, r.hidden.Row(row), sentence, int(span.Start), int(span.End))
@@ -123,7 +123,7 @@ func (r *Reader) classify(sentence int, spans []xbar.Span, layer, biasRow, class
 		}
 		reading.mulAdd(r.outputs, r.hidden, layer)
 	}
-	kernel.Scale(r.outputs.Data, r.share())
+	kernel.Scale(r.outputs.Data, 1/float32(len(readings)))
 	for i := range spans {
 		// Softmax is quicker on whole vectors, so the padding is made to count for nothing.
 		row := r.outputs.Row(i)

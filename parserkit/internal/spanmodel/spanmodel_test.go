@@ -27,7 +27,7 @@ func binarised(n int) (*xbar.Scheme, []xbar.Tree) {
 
 func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 	scheme, trees := binarised(3)
-	trainer := NewTrainer(scheme, Plan{Size: tiny, Dropout: 0.3}, 1)
+	trainer := NewTrainer(scheme, Plan{Size: tiny, Dropout: 0.3, Functions: true}, 1)
 	l, random := trainer.learners[0], rand.New(rand.NewPCG(2, 2))
 	var examples []example
 	for i := range trees {

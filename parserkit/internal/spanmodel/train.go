@@ -40,6 +40,8 @@ type Plan struct {
 	Size    Size
 	Dropout float64
 	Seed    uint64
+	// Functions has the model learn the scheme's function tags too.
+	Functions bool
 	// Anchor is the share of the way back to the base at which each result is taken.
 	Anchor float32
 }
@@ -83,6 +85,7 @@ func NewTrainer(scheme *xbar.Scheme, plan Plan, workers int) *Trainer {
 	for range stepShards {
 		l := newLearner(n)
 		l.dropout, l.random = dropout, rand.New(rand.NewPCG(t.random.Uint64(), 3))
+		l.withFunctions = plan.Functions && n.functions > 1
 		t.learners = append(t.learners, l)
 	}
 	return t
