@@ -152,3 +152,9 @@ func TestSampledSentencesFollowTheGrammar(t *testing.T) {
 		t.Errorf("only %d of 100 draws gave a sentence", drawn)
 	}
 }
+
+func TestSumTakesMoreValuesThanAnyRuleHas(t *testing.T) {
+	if got := sum(slices.Repeat([]float32{1}, 10_000)); got != 10_000 {
+		t.Errorf("the sum is %v", got)
+	}
+}

@@ -121,6 +121,11 @@ var ones = func() []float32 {
 	return v
 }()
 
-func sum(x []float32) float32 { return kernel.Dot(x, ones) }
+func sum(x []float32) float32 {
+	if n := len(ones); len(x) > n {
+		return sum(x[:n]) + sum(x[n:])
+	}
+	return kernel.Dot(x, ones)
+}
 
 func (t *Table) add(other *Table, scale float32) { kernel.AddScaled(t.values, other.values, scale) }
