@@ -177,3 +177,10 @@ func TestFunctionTagsChangeNoBracketAtTheDefaultEffort(t *testing.T) {
 		t.Errorf("%v has no subject", got.Tree)
 	}
 }
+
+func TestAWholeFileInOneBracketIsRefused(t *testing.T) {
+	trees := mustParse(t, "("+strings.Repeat("(S (NN a) (VB b))", 1501)+")")
+	if _, err := parserkit.Train(t.Context(), trees, parserkit.TrainOptions{}); err == nil || !strings.Contains(err.Error(), "3002 words") {
+		t.Errorf("error %v", err)
+	}
+}

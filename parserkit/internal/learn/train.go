@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
@@ -40,6 +41,9 @@ type Outcome struct {
 }
 
 const learningRate = 0.004
+
+// longestTree is the most words of a training tree. Its time is cubic, and a step cannot be interrupted.
+const longestTree = 3000
 
 // With fewer words, a treebank gets a single span model, and then several of the quick size.
 const (
@@ -78,6 +82,10 @@ type session struct {
 func newSession(scheme *xbar.Scheme, trees, dev []*tree.Tree, opts Options) (*session, error) {
 	s := &session{scheme: scheme, seed: opts.Seed, workers: opts.Workers}
 	for _, t := range trees {
+		if words := t.Words(); len(words) > longestTree {
+			return nil, fmt.Errorf("the tree that starts with %.60q has %d words, and the limit is %d: check that no bracket joins sentences",
+				strings.Join(words, " "), len(words), longestTree)
+		}
 		s.trees = append(s.trees, scheme.Add(t))
 	}
 	if err := scheme.CheckSize(); err != nil {
