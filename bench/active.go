@@ -137,7 +137,7 @@ func mostUseful(ctx context.Context, g *parserkit.Grammar, pool []*tree.Tree) ([
 	}
 	usefulness := make(map[*tree.Tree]float64, len(pool))
 	for i, r := range results {
-		usefulness[pool[i]] = selector.Usefulness(r)
+		usefulness[pool[i]] = selector.Usefulness(r.Confidence)
 	}
 	return slices.SortedStableFunc(slices.Values(pool), func(a, b *tree.Tree) int { return cmp.Compare(usefulness[b], usefulness[a]) }), nil
 }

@@ -13,10 +13,9 @@ import (
 
 func newAdaptCommand() *cobra.Command {
 	var (
-		f          learningFlags
-		basePath   string
-		unlabelled []string
-		mode       token.Mode
+		f        learningFlags
+		basePath string
+		mode     token.Mode
 	)
 	cmd := &cobra.Command{
 		Use:   "adapt -o FILE TREEBANK...",
@@ -28,7 +27,7 @@ With --unlabelled it also learns from its own most confident parses of that text
 		Example: `  treeline adapt -o mine.tlg corrected.mrg
   treeline adapt -o better.tlg --grammar my.tlg --unlabelled abstracts.txt corrected.mrg`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			if len(paths) == 0 && len(unlabelled) == 0 {
+			if len(paths) == 0 && len(f.unlabelled) == 0 {
 				return errors.New("name a treebank to learn from, or text with --unlabelled")
 			}
 			base, err := loadGrammar(basePath)
@@ -36,7 +35,7 @@ With --unlabelled it also learns from its own most confident parses of that text
 				return err
 			}
 			opts := parserkit.AdaptOptions{FunctionTags: f.reading.FunctionTags, Workers: f.workers, Seed: f.seed, Note: f.note}
-			if opts.Unlabelled, err = training.ReadSentences(base, unlabelled, mode, f.reading.Encoding, cmd.InOrStdin()); err != nil {
+			if opts.Unlabelled, err = training.ReadSentences(base, f.unlabelled, mode, f.reading.Encoding, cmd.InOrStdin()); err != nil {
 				return err
 			}
 			f.reading.FunctionTags = opts.FunctionTags || base.HasFunctionTags()
@@ -49,7 +48,7 @@ With --unlabelled it also learns from its own most confident parses of that text
 	f.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&basePath, "grammar", "", "base grammar `file` (default: the bundled English grammar)")
-	flags.StringArrayVar(&unlabelled, "unlabelled", nil, "`file` or folder of text from the new domain to self-train on")
+	flags.StringArrayVar(&f.unlabelled, "unlabelled", nil, "`file` or folder of text from the new domain to self-train on")
 	flags.StringVar((*string)(&mode), "input", string(token.Text), "`form` of the unlabelled text: text, lines or tokens")
 	completeWith(cmd, "input", "text", "lines", "tokens")
 	return cmd

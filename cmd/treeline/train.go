@@ -49,12 +49,13 @@ The same trees and seed give the same file, on any number of cores. Ctrl-C saves
 
 // learningFlags are those that train and adapt share.
 type learningFlags struct {
-	output  training.Output
-	dev     []string
-	reading treebank.Options
-	seed    uint64
-	workers int
-	note    string
+	output     training.Output
+	dev        []string
+	unlabelled []string // only adapt sets it
+	reading    treebank.Options
+	seed       uint64
+	workers    int
+	note       string
 }
 
 func (f *learningFlags) register(cmd *cobra.Command) {
@@ -75,7 +76,7 @@ type learner func(trees, dev []*tree.Tree, show func(parserkit.Progress)) (*pars
 
 // run reads the treebanks, and saves whatever grammar comes of them, even with an error.
 func (f *learningFlags) run(cmd *cobra.Command, paths []string, learn learner) error {
-	if err := f.output.Check(slices.Concat(paths, f.dev)); err != nil {
+	if err := f.output.Check(slices.Concat(paths, f.dev, f.unlabelled)); err != nil {
 		return err
 	}
 	f.reading.Stdin = cmd.InOrStdin()

@@ -128,7 +128,7 @@ func (s *server) usefulness(ctx context.Context, words [][]string) ([]float64, e
 	}
 	for i, result := range batch.Results {
 		if result.Tree != nil {
-			scores[i] = selector.Usefulness(result)
+			scores[i] = selector.Usefulness(result.Confidence)
 		}
 	}
 	return scores, nil

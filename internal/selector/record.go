@@ -5,7 +5,6 @@ import (
 
 	"github.com/segmentio/kafka-go"
 
-	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -35,21 +34,4 @@ func Record(topic string, format schemas.Format, t *schemas.Tree, reason Reason)
 func key(t *schemas.Tree) []byte {
 	b, _ := json.Marshal([]any{t.GetId(), t.GetSentenceIndex()}) // A string and a number cannot fail.
 	return b
-}
-
-// UsefulnessOf is Usefulness for a tree record.
-func UsefulnessOf(t *schemas.Tree) float64 {
-	r := parserkit.Result{
-		Confidence: t.GetConfidence(), Fallback: t.GetFallback(),
-		Tags: make([]parserkit.Tag, len(t.GetTokens())), Constituents: make([]parserkit.Constituent, len(t.GetConstituents())),
-	}
-	for i, token := range t.GetTokens() {
-		r.Tags[i] = parserkit.Tag{Label: token.GetTag(), Confidence: token.GetConfidence()}
-	}
-	for i, c := range t.GetConstituents() {
-		r.Constituents[i] = parserkit.Constituent{
-			Label: c.GetLabel(), Start: int(c.GetStart()), End: int(c.GetEnd()), Confidence: c.GetConfidence(),
-		}
-	}
-	return Usefulness(r)
 }

@@ -65,7 +65,7 @@ func (s *Selector) worthwhile(t *schemas.Tree) bool {
 	if len(t.GetTokens()) > longest || s.cfg.Share == 0 && t.GetConfidence() >= s.cfg.Below {
 		return false
 	}
-	usefulness := UsefulnessOf(t)
+	usefulness := Usefulness(t.GetConfidence())
 	if s.cfg.Share > 0 && s.traffic.place(usefulness) >= s.cfg.Share {
 		return false
 	}

@@ -1,7 +1,5 @@
 package selector
 
-import "github.com/treeline-nlp/treeline/parserkit"
-
-// Usefulness says how much a correction of the sentence is likely to teach, from 0 to 1.
-// Of the result it may use the confidences, the tags, the constituents and Fallback, which is what a tree record has.
-func Usefulness(r parserkit.Result) float64 { return 1 - r.Confidence }
+// Usefulness says how much a correction of a sentence with this confidence is likely to teach, from 0 to 1.
+// It is the expected share of wrong brackets, and so about what each corrected word mends.
+func Usefulness(confidence float64) float64 { return 1 - confidence }

@@ -13,13 +13,13 @@ import (
 type Output string
 
 // Check finds out now, and not after an hour of training, whether the grammar can be saved.
-// It refuses to overwrite one of the treebanks.
-func (o Output) Check(treebanks []string) error {
+// It refuses to overwrite one of the inputs.
+func (o Output) Check(inputs []string) error {
 	if info, err := os.Stat(string(o)); err == nil {
 		if info.IsDir() {
 			return fmt.Errorf("%s is a folder: name the grammar file to write", o)
 		}
-		for _, path := range treebanks {
+		for _, path := range inputs {
 			if other, err := os.Stat(path); err == nil && os.SameFile(info, other) {
 				return fmt.Errorf("%s is one of the inputs: name another file for the grammar", o)
 			}

@@ -227,6 +227,7 @@ func untagged(line int, word string) error {
 	return errorAt(line, "%.40q has no tag of its own: every word needs a tag, as in (NN dog)", word)
 }
 
+// The arguments are those of fmt.Sprintf.
 func errorAt(line int, format string, args ...any) error {
 	return fmt.Errorf("line %d: %s", line, fmt.Sprintf(format, args...))
 }

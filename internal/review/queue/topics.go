@@ -42,7 +42,7 @@ func decodeSentence(record consumer.Record) (*Sentence, error) {
 	s := &Sentence{
 		SentenceID: corrections.SentenceID{ID: t.GetId(), Index: t.GetSentenceIndex()},
 		Random:     selector.Reason(record.Header(selector.ReasonHeader)) == selector.Random,
-		usefulness: selector.UsefulnessOf(&t), grammar: t.GetGrammar(),
+		usefulness: selector.Usefulness(t.GetConfidence()), grammar: t.GetGrammar(),
 	}
 	if s.Random {
 		s.streamed = t.GetTree()

@@ -46,7 +46,10 @@ func Adapt(ctx context.Context, base *engine.Model, trees []*tree.Tree, unlabell
 			return Outcome{}, err
 		}
 	}
-	guessed := confidentParses(teacher.Model, unlabelled, opts.Workers)
+	guessed := confidentParses(ctx, teacher.Model, unlabelled, opts.Workers)
+	if err := ctx.Err(); err != nil {
+		return Outcome{}, err
+	}
 	if len(guessed) == 0 {
 		return Outcome{}, fmt.Errorf("none of the unlabelled sentences has from 1 to %d words", longestGuess)
 	}
@@ -81,7 +84,7 @@ func adapt(ctx context.Context, base *engine.Model, trees, guessed []*tree.Tree,
 	if s.heldOut != nil {
 		// The base's thresholds may prune too much of the new text to fit weights on.
 		for effort := range m.Settings {
-			m.Settings[effort].Thresholds = m.NewSetting(m.Settings[effort].Grammars, ladder[spanModelRung+2]).Thresholds
+			m.Settings[effort].Thresholds = m.NewSetting(m.Settings[effort].Grammars, 1e-3).Thresholds
 		}
 	}
 	outcome := s.finish(ctx, m)

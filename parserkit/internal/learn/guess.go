@@ -2,6 +2,7 @@ package learn
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
@@ -12,7 +13,7 @@ import (
 const longestGuess = 60
 
 // confidentParses returns the model's trees for the two thirds of the sentences that it is surest of.
-func confidentParses(m *engine.Model, sentences [][]string, workers int) []*tree.Tree {
+func confidentParses(ctx context.Context, m *engine.Model, sentences [][]string, workers int) []*tree.Tree {
 	type guess struct {
 		tree       *tree.Tree
 		confidence float64
@@ -23,10 +24,13 @@ func confidentParses(m *engine.Model, sentences [][]string, workers int) []*tree
 			forms[i] = m.Scheme.AppendForms(nil, words)
 		}
 	}
-	eachParse(m, &m.Settings[engine.Best], forms, workers, func(p *engine.Parser, sentence int) {
-		o := p.Describe(p.Tree(engine.MaxRuleProduct), true)
-		guesses[sentence] = guess{o.Tree(sentences[sentence]), engine.ExpectedF1(len(o.Phrases), o.Right(), p.ExpectedPhrases())}
-	})
+	const betweenChecks = 2000
+	for first := 0; first < len(forms) && ctx.Err() == nil; first += betweenChecks {
+		eachParse(m, &m.Settings[engine.Best], forms[first:min(first+betweenChecks, len(forms))], workers, func(p *engine.Parser, i int) {
+			o := p.Describe(p.Tree(engine.MaxRuleProduct), true)
+			guesses[first+i] = guess{o.Tree(sentences[first+i]), engine.ExpectedF1(len(o.Phrases), o.Right(), p.ExpectedPhrases())}
+		})
+	}
 	guesses = slices.DeleteFunc(guesses, func(g guess) bool { return g.tree == nil })
 	slices.SortStableFunc(guesses, func(a, b guess) int { return cmp.Compare(b.confidence, a.confidence) })
 	trees := make([]*tree.Tree, (2*len(guesses)+2)/3)

@@ -8,11 +8,8 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 )
 
-// ladder is the thresholds to choose from.
-var ladder = []float32{1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
-
-// spanModelRung is the lowest rung that is worth its time behind a span model.
-const spanModelRung = 2
+// ladder is the thresholds to choose from. Behind a span model the first is not worth its time.
+var ladder = []float32{3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
 
 // allowedLoss is the F1 that pruning may cost each effort.
 var allowedLoss = [engine.Efforts]float64{engine.Fast: 0.3, engine.Default: 0.12, engine.Best: 0.05}
@@ -23,11 +20,17 @@ const changeCost = 0.1
 
 // tuneThresholds raises each threshold in turn as far as the allowed loss lets it.
 func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *engine.Setting, allowed float64) {
-	stages, ladder := len(setting.Thresholds), ladder
+	// A search of the whole chart is slow, so there the stages after the first share a threshold.
+	stages, ladder := min(len(setting.Thresholds), 2), ladder
 	if len(m.Spans) > 0 {
-		ladder = ladder[spanModelRung:]
+		stages, ladder = len(setting.Thresholds), ladder[1:]
 	}
-	setting.Thresholds = slices.Repeat(ladder[:1], stages)
+	setting.Thresholds = slices.Repeat(ladder[:1], len(setting.Thresholds))
+	set := func(stage int, threshold float32) {
+		for i := stage; i == stage || stage == stages-1 && i < len(setting.Thresholds); i++ {
+			setting.Thresholds[i] = threshold
+		}
+	}
 	unpruned := h.parse(m, setting, engine.MaxBracket)
 	unprunedF1 := compare(h.trees, unpruned).F1()
 	for stage := range stages {
@@ -37,7 +40,7 @@ func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *
 			if ctx.Err() != nil {
 				return true
 			}
-			setting.Thresholds[stage] = ladder[rung+1]
+			set(stage, ladder[rung+1])
 			pruned := h.parse(m, setting, engine.MaxBracket)
 			// On a few hundred trees the loss against gold is mostly luck, so it is
 			// blended with what the change in the trees predicts.
@@ -45,7 +48,7 @@ func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *
 			measured, predicted := unprunedF1-compare(h.trees, pruned).F1(), changeCost*(100-compare(unpruned, pruned).F1())
 			return trustInGold*measured+(1-trustInGold)*predicted > budget
 		})
-		setting.Thresholds[stage] = ladder[tooHigh]
+		set(stage, ladder[tooHigh])
 	}
 }
 
@@ -53,12 +56,11 @@ func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *
 // it leaves the thresholds alone, which are slowest to fit and matter least.
 func (h *HeldOut) fit(ctx context.Context, m *engine.Model, effort engine.Effort) {
 	setting := &m.Settings[effort]
-	h.FitWeights(m, setting)
+	h.fitWeights(m, setting)
 	if ctx.Err() == nil {
 		tuning := h
 		if len(m.Spans) == 0 {
-			// A search of the whole chart is slow.
-			const fewer = 200
+			const fewer = 120
 			tuning = NewHeldOut(h.scheme, sample(h.trees, fewer), h.workers)
 		}
 		tuning.tuneThresholds(ctx, m, setting, allowedLoss[effort])

@@ -88,7 +88,7 @@ func newSession(scheme *xbar.Scheme, trees, dev []*tree.Tree, opts Options) (*se
 		}
 		s.trees = append(s.trees, scheme.Add(t))
 	}
-	if err := scheme.CheckSize(); err != nil {
+	if err := scheme.Check(); err != nil {
 		return nil, err
 	}
 	s.words, s.lexicon, s.corpus = xbar.CountWords(s.trees), latent.NewLexicon(scheme), latent.NewCorpus(s.trees)

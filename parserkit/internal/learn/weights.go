@@ -56,8 +56,8 @@ func (p *poll) loss(weights *engine.Weights) float64 {
 	return total
 }
 
-// FitWeights searches one weight at a time, with steps that grow while they help.
-func (h *HeldOut) FitWeights(m *engine.Model, setting *engine.Setting) {
+// fitWeights searches one weight at a time, with steps that grow while they help.
+func (h *HeldOut) fitWeights(m *engine.Model, setting *engine.Setting) {
 	// The pull towards the starting weights decides when there are few trees to go by.
 	const pull, rounds = 60, 5
 	p, start := h.poll(m, setting), setting.Weights

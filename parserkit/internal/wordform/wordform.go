@@ -60,10 +60,7 @@ func plainRune(r rune) rune {
 	return r
 }
 
-// Shape sums a word up by its kinds of character, with runs cut to one: "Bmp-12" is "Aa-0".
-func Shape(word string) string { return string(AppendShape(nil, word)) }
-
-// AppendShape appends the word's Shape.
+// AppendShape sums a word up by its kinds of character, with runs cut to one: "Bmp-12" is "Aa-0".
 func AppendShape(shape []byte, word string) []byte {
 	const longest = 4
 	first := len(shape)

@@ -21,7 +21,7 @@ func TestTypographyDoesNotChangeAForm(t *testing.T) {
 
 func TestShape(t *testing.T) {
 	for word, want := range map[string]string{"Bmp-12": "Aa-0", "dogs": "a", "3.14": "0.0", "食べる": "Hh", "a1b2c3D": "a0aA", "€": "$"} {
-		if got := Shape(word); got != want {
+		if got := string(AppendShape(nil, word)); got != want {
 			t.Errorf("Shape(%q) = %q, want %q", word, got, want)
 		}
 	}

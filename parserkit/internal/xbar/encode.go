@@ -11,8 +11,13 @@ import (
 // MaxSymbols is the most symbols that a scheme may have. Real treebanks need a few hundred.
 const MaxSymbols = 4096
 
-// CheckSize returns an error if the scheme has grown past what a file can hold.
-func (s *Scheme) CheckSize() error {
+// Check returns an error if a file could not hold the scheme.
+func (s *Scheme) Check() error {
+	for _, label := range s.Symbols {
+		if label.Name == "" || strings.ContainsAny(label.Name, unwritable) {
+			return fmt.Errorf("the label %q is empty, or holds a space or a round bracket", label.Name)
+		}
+	}
 	if count := max(len(s.Symbols), len(s.Functions)); count > MaxSymbols {
 		return fmt.Errorf("the trees have %d different labels, and a grammar holds %d: check that tags and words are not swapped",
 			count, MaxSymbols)
