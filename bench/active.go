@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strconv"
 
@@ -13,6 +14,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/bench/internal/plot"
 	"github.com/treeline-nlp/treeline/internal/selector"
+	"github.com/treeline-nlp/treeline/internal/sidecar"
 	"github.com/treeline-nlp/treeline/internal/treebank"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
@@ -112,16 +114,13 @@ func (t *activeTrial) run(ctx context.Context, choose chooser) ([]plot.Point, er
 				return nil, err
 			}
 		}
-		results, err := parseTrees(ctx, grammar, t.dev, parserkit.Options{})
+		counts, err := sidecar.Score(ctx, grammar, t.dev, runtime.GOMAXPROCS(0))
 		if err != nil {
 			return nil, err
 		}
-		var counts eval.Counts
-		for i, r := range results {
-			counts.Add(eval.Compare(t.dev[i], tree.Clean(r.Tree)))
-		}
-		slog.Info("scored", "sentences", len(corrected), "words", words, "f1", decimals(counts.F1(), 2))
-		points = append(points, plot.Point{X: float64(words), Y: counts.F1()})
+		f1 := eval.Sum(counts).F1()
+		slog.Info("scored", "sentences", len(corrected), "words", words, "f1", decimals(f1, 2))
+		points = append(points, plot.Point{X: float64(words), Y: f1})
 	}
 	return points, nil
 }

@@ -68,9 +68,6 @@ func (f *Forest) Reset(scheme *xbar.Scheme) {
 // Root returns the index of the root.
 func (f *Forest) Root() int32 { return int32(len(f.Nodes) - 1) }
 
-// Parsed reports whether the forest holds a tree.
-func (f *Forest) Parsed() bool { return len(f.Nodes) > 0 && f.Edges[len(f.Edges)-1].Kind == Top }
-
 // closeNode makes a node of the edges added since the last one. With no such edges it returns None.
 func (f *Forest) closeNode(symbol xbar.Symbol, start, end int32) int32 {
 	first := int32(0)
