@@ -120,6 +120,19 @@ func TestBadInputIsRefusedWithItsCause(t *testing.T) {
 	}
 }
 
+func TestTooManyConstraintsAreRefusedUnread(t *testing.T) {
+	const want = "10001 constraints: the limit is 10000"
+	for format, value := range map[schemas.Format]string{
+		// Were they read, the first would be the error.
+		schemas.JSON:     `{"tokens": ["a"], "constraints": ["no object"` + strings.Repeat(",{}", 10_000) + `]}`,
+		schemas.Protobuf: marshal(t, schemas.Protobuf, &schemas.Input{Tokens: []string{"a"}, Constraints: make([]*schemas.Constraint, 10_001)}),
+	} {
+		if _, err := (schemas.Decoder{Format: format}).Input([]byte(value), ""); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v", format, err)
+		}
+	}
+}
+
 func TestMetadataKeepsItsDigits(t *testing.T) {
 	const metadata = `{"big":1234567890123456789,"huge":1e999,"list":[1.0,0.25,null,true,{"x":"é"}],"n":3}`
 	in, err := schemas.Decoder{}.Input([]byte(`{"text": "x", "metadata": `+metadata+`}`), "")

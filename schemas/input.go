@@ -73,10 +73,17 @@ func (x *Input) validate() error {
 	if len(x.GetTokens()) == 0 && len(x.GetTags())+len(x.GetConstraints()) > 0 {
 		return errors.New("tags and constraints count tokens, so the record must give its tokens")
 	}
-	if n := len(x.GetConstraints()); n > maxConstraints {
-		return fmt.Errorf("the record has %d constraints: the limit is %d", n, maxConstraints)
+	if err := checkConstraintCount(len(x.GetConstraints())); err != nil {
+		return err
 	}
 	return cmp.Or(x.Sentence().Validate(), x.GetOptions().Over(parserkit.Options{}).Validate())
+}
+
+func checkConstraintCount(n int) error {
+	if n > maxConstraints {
+		return fmt.Errorf("the record has %d constraints: the limit is %d", n, maxConstraints)
+	}
+	return nil
 }
 
 func (x *Input) readJSON(data []byte, textField, idField string) error {
@@ -92,7 +99,12 @@ func (x *Input) readJSON(data []byte, textField, idField string) error {
 	x.Text = r.string(textField, o.get(textField))
 	x.Metadata = r.metadata(o.get("metadata"))
 	x.readTokens(&r, o)
-	for _, item := range r.list("constraints", o.get("constraints")) {
+	constraints := r.list("constraints", o.get("constraints"))
+	// To read one takes several microseconds, so a flood of them is refused unread.
+	if err := checkConstraintCount(len(constraints)); err != nil {
+		return err
+	}
+	for _, item := range constraints {
 		c := r.object("constraints[]", item)
 		x.Constraints = append(x.Constraints, &Constraint{
 			Start:  r.int32("constraints[].start", c.get("start")),
