@@ -41,7 +41,14 @@ func (d Decoder) Validate() error {
 // Input reads a record of the sentences topic, and checks its tags, constraints and options.
 // contentType is the value of the record's header, or empty. A record with an empty text is no error.
 func (d Decoder) Input(value []byte, contentType string) (*Input, error) {
-	format, data, err := d.open(value, contentType)
+	declared, err := parseContentType(contentType)
+	if err != nil {
+		return nil, err
+	}
+	if declared.schema == inputSchema {
+		d = Decoder{MaxSize: d.MaxSize}
+	}
+	format, data, err := d.open(value, declared)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +76,11 @@ func (d Decoder) Input(value []byte, contentType string) (*Input, error) {
 // Correction reads a record of the corrections topic. Text is taken for a bare bracketed tree.
 // The tree itself is not read.
 func (d Decoder) Correction(value []byte, contentType string) (*Correction, error) {
-	format, data, err := d.open(value, contentType)
+	declared, err := parseContentType(contentType)
+	if err != nil {
+		return nil, err
+	}
+	format, data, err := d.open(value, declared)
 	if err != nil {
 		return nil, err
 	}
@@ -99,8 +110,8 @@ func (d Decoder) Correction(value []byte, contentType string) (*Correction, erro
 // Unmarshal reads a record that Marshal wrote as JSON or protobuf into m. Unknown fields are accepted.
 // With no contentType, a JSON object is JSON and anything else is protobuf.
 func Unmarshal(value []byte, contentType string, m protoreflect.ProtoMessage) error {
-	format, _, err := parseContentType(contentType)
-	switch {
+	declared, err := parseContentType(contentType)
+	switch format := declared.format; {
 	case err != nil:
 		return err
 	case format == Text:
@@ -112,12 +123,8 @@ func Unmarshal(value []byte, contentType string, m protoreflect.ProtoMessage) er
 }
 
 // open settles a record's format, and returns its content: in UTF-8, unless it is protobuf.
-func (d Decoder) open(value []byte, contentType string) (Format, []byte, error) {
-	format, declared, err := parseContentType(contentType)
-	if err != nil {
-		return "", nil, err
-	}
-	format = cmp.Or(format, d.Format)
+func (d Decoder) open(value []byte, declared declaration) (Format, []byte, error) {
+	format := cmp.Or(declared.format, d.Format)
 	if err := format.Validate(); err != nil {
 		return "", nil, err
 	}
@@ -125,7 +132,7 @@ func (d Decoder) open(value []byte, contentType string) (Format, []byte, error) 
 		return format, value, nil
 	}
 	var encoding charset.Encoding
-	if err := encoding.Set(cmp.Or(declared, d.Encoding)); err != nil {
+	if err := encoding.Set(cmp.Or(declared.encoding, d.Encoding)); err != nil {
 		return "", nil, err
 	}
 	text, err := charset.Decode(value, encoding, cmp.Or(d.MaxSize, defaultMaxSize))

@@ -70,6 +70,10 @@ func TestInputIsReadAsItWasMeant(t *testing.T) {
 			decoder: schemas.Decoder{TextField: "post.body", IDField: "key"},
 			value:   `{"key": "a", "text": 7, "post": {"body": "Café 😀"}}`, want: cafe,
 		},
+		"the schema beats the flags": {
+			decoder: schemas.Decoder{TextField: "body", IDField: "key", Encoding: "cp1252"},
+			value:   object, contentType: schemas.InputContentType, want: cafe,
+		},
 		"tokens as the trees topic has them": {
 			value: `{"tokens": [{"text": "Dogs", "tag": "NNS"}, "bark"]}`,
 			want:  &schemas.Input{Tokens: []string{"Dogs", "bark"}, Tags: []string{"NNS", ""}},

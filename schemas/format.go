@@ -12,6 +12,12 @@ import (
 // ContentTypeHeader is the name of the Kafka header that says how a record is encoded.
 const ContentTypeHeader = "content-type"
 
+// InputContentType is the content type of an Input as [Marshal] writes it in JSON. Its schema parameter tells a
+// [Decoder] that the record is in UTF-8 and has the standard field names, whatever the Decoder's settings are.
+const InputContentType = "application/json; schema=" + inputSchema
+
+const inputSchema = "treeline.v1.Input"
+
 // Format is an encoding of records. The empty value writes JSON, and reads JSON or text as it finds them.
 type Format string
 
@@ -43,34 +49,40 @@ func (f Format) ContentType() string {
 	}
 }
 
-// parseContentType returns the format and the character set that a header names. Either may be empty.
-func parseContentType(header string) (format Format, encoding string, err error) {
+// declaration is what a content-type header says of its record. Any field may be empty.
+type declaration struct {
+	format           Format
+	encoding, schema string
+}
+
+func parseContentType(header string) (declaration, error) {
 	// Spring's Kafka client writes header values as JSON strings.
 	header = strings.TrimSpace(header)
 	if len(header) >= 2 && header[0] == '"' && header[len(header)-1] == '"' {
 		header = header[1 : len(header)-1]
 	}
 	if header == "" {
-		return "", "", nil
+		return declaration{}, nil
 	}
 	media, params, err := mime.ParseMediaType(header)
 	if err != nil {
-		return "", "", fmt.Errorf("content-type %q: %w", header, err)
+		return declaration{}, fmt.Errorf("content-type %q: %w", header, err)
 	}
+	declared := declaration{encoding: params["charset"], schema: params["schema"]}
 	switch media[strings.LastIndexAny(media, "/+")+1:] {
 	case "json", "x-json", "x-ndjson", "jsonl":
-		format = JSON
+		declared.format = JSON
 	case "protobuf", "x-protobuf", "vnd.google.protobuf", "proto":
-		format = Protobuf
+		declared.format = Protobuf
 	case "plain", "text":
-		format = Text
+		declared.format = Text
 	case "octet-stream":
 	default:
-		return "", "", fmt.Errorf("content-type %q is not supported: use application/json, application/x-protobuf or text/plain", header)
+		return declaration{}, fmt.Errorf("content-type %q is not supported: use application/json, application/x-protobuf or text/plain", header)
 	}
 	// Mail and HTTP libraries put this label on UTF-8, and the web's table would read it as Windows-1252.
-	if strings.EqualFold(params["charset"], "us-ascii") {
-		return format, "utf-8", nil
+	if strings.EqualFold(declared.encoding, "us-ascii") {
+		declared.encoding = "utf-8"
 	}
-	return format, params["charset"], nil
+	return declared, nil
 }

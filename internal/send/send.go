@@ -16,7 +16,6 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/cluster"
 	"github.com/treeline-nlp/treeline/internal/input"
-	"github.com/treeline-nlp/treeline/internal/worker"
 	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/token"
 	"github.com/treeline-nlp/treeline/producer"
@@ -58,7 +57,7 @@ func (c Config) Validate() error {
 // Record returns the record for an input, which any worker can read, whatever its flags.
 func Record(topic string, in *schemas.Input) (producer.Record, error) {
 	value, err := schemas.Marshal(schemas.JSON, in)
-	headers := []kafka.Header{{Key: schemas.ContentTypeHeader, Value: []byte(worker.StandardInput)}}
+	headers := []kafka.Header{{Key: schemas.ContentTypeHeader, Value: []byte(schemas.InputContentType)}}
 	return producer.Record{Topic: topic, Value: value, Headers: headers}, err
 }
 

@@ -11,9 +11,6 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-// StandardInput is the content type of JSON that has the standard field names, whatever a worker's flags say.
-const StandardInput = "application/json; schema=treeline.v1.Input"
-
 // Config steers a Worker. Start from DefaultConfig.
 type Config struct {
 	Group string

@@ -39,19 +39,15 @@ func (w *worker) admit(ctx context.Context, record consumer.Record, done func())
 }
 
 func (w *worker) decode(d *document) {
-	decoder, contentType := w.Decoder, d.record.Header(schemas.ContentTypeHeader)
-	if contentType == StandardInput {
-		decoder = schemas.Decoder{MaxSize: decoder.MaxSize}
-	}
 	if d.record.Err != nil {
 		d.fail(wholeRecord, deadletter.ReasonDamaged, d.record.Err)
 		return
 	}
-	if size := len(d.record.Value); size > decoder.MaxSize {
-		d.fail(wholeRecord, reasonTooLarge, fmt.Errorf("the record has %d bytes: --max-record-bytes is %d", size, decoder.MaxSize))
+	if size := len(d.record.Value); size > w.Decoder.MaxSize {
+		d.fail(wholeRecord, reasonTooLarge, fmt.Errorf("the record has %d bytes: --max-record-bytes is %d", size, w.Decoder.MaxSize))
 		return
 	}
-	input, err := decoder.Input(d.record.Value, contentType)
+	input, err := w.Decoder.Input(d.record.Value, d.record.Header(schemas.ContentTypeHeader))
 	if err != nil {
 		d.fail(wholeRecord, reasonUnreadable, err)
 		return
