@@ -8,26 +8,35 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"golang.org/x/text/transform"
 )
 
+// ErrTooLong is wrapped by the error of [Decode] for a text that is past its limit.
+var ErrTooLong = errors.New("the text is too long")
+
 var gzipMagic = []byte{0x1f, 0x8b}
 
-// unreadable names the formats that people mistake for text, by their first bytes.
-var unreadable = []struct{ magic, name string }{
-	{"PK\x03\x04", "a zip archive or an office document"},
-	{"\x28\xb5\x2f\xfd", "compressed with zstd"},
-	{"\xfd7zXZ", "compressed with xz"},
-	{"BZh91AY", "compressed with bzip2"},
-	{"%PDF-", "a PDF document"},
+// unreadable names the formats that people mistake for text, by the bytes at an offset.
+var unreadable = []struct {
+	offset      int
+	magic, name string
+}{
+	{0, "PK\x03\x04", "a zip archive or an office document"},
+	{0, "\x28\xb5\x2f\xfd", "compressed with zstd"},
+	{0, "\xfd7zXZ", "compressed with xz"},
+	{0, "BZh91AY", "compressed with bzip2"},
+	{0, "%PDF-", "a PDF document"},
+	{257, "ustar\x00", "a tar archive"},
+	{257, "ustar  \x00", "a tar archive"},
 }
 
 // NewReader returns r's text as valid UTF-8, without a byte-order mark. It undoes gzip. A byte-order mark decides
 // the encoding, then enc; with neither, it is UTF-8, or UTF-16 if it looks it. Line ends are left as they are.
 // Where the bytes are not valid, reading ends in an error that names the line.
 func NewReader(r io.Reader, enc Encoding) (io.Reader, error) {
-	in := bufio.NewReader(r)
+	in := bufio.NewReader(&endsOnce{source: r})
 	if hasPrefix(in, gzipMagic) {
 		unzipped, err := gzip.NewReader(in)
 		if err != nil {
@@ -39,7 +48,7 @@ func NewReader(r io.Reader, enc Encoding) (io.Reader, error) {
 		return nil, err
 	}
 	for _, format := range unreadable {
-		if bytes.HasPrefix(buffered(in), []byte(format.magic)) {
+		if head := buffered(in); bytes.HasPrefix(head[min(format.offset, len(head)):], []byte(format.magic)) {
 			return nil, fmt.Errorf("this is %s: only plain and gzipped text can be read", format.name)
 		}
 	}
@@ -60,12 +69,12 @@ func Decode(data []byte, enc Encoding, limit int) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	text, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
+	text, err := io.ReadAll(io.LimitReader(r, min(int64(limit), math.MaxInt64-1)+1))
 	if err != nil {
 		return "", err
 	}
 	if len(text) > limit {
-		return "", fmt.Errorf("the text is longer than the limit of %d bytes", limit)
+		return "", fmt.Errorf("%w for the limit of %d bytes", ErrTooLong, limit)
 	}
 	return string(text), nil
 }
@@ -83,6 +92,20 @@ func hasPrefix(in *bufio.Reader, prefix []byte) bool {
 func buffered(in *bufio.Reader) []byte {
 	head, _ := in.Peek(in.Buffered())
 	return head
+}
+
+// endsOnce repeats the error that ended its source. Each look at the first bytes would else ask the source again,
+// and a terminal would want a Ctrl-D for each.
+type endsOnce struct {
+	source io.Reader
+	err    error
+}
+
+func (e *endsOnce) Read(p []byte) (n int, err error) {
+	if e.err == nil {
+		n, e.err = e.source.Read(p)
+	}
+	return n, e.err
 }
 
 // gzipErrors says what an "unexpected EOF" is about.

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"errors"
 	"io"
+	"math"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -75,13 +77,45 @@ func TestNothingIsGarbled(t *testing.T) {
 		"half a unit":         {"\xff\xfea\x00b", "", "line 1, column 2: the bytes are not valid utf-16le"},
 		"binary data":         {"some text\x00", "", "column 10: a zero byte"},
 		"cut gzip":            {zipped(sample)[:25], "", "damaged gzip"},
-		"a gzip bomb":         {zipped(strings.Repeat("a", 1<<20)), "", "limit of 1000 bytes"},
+		"a gzipped tar file":  {zipped("a.mrg" + strings.Repeat("\x00", 252) + "ustar\x0000"), "", "tar archive"},
 		"a zip file":          {"PK\x03\x04\x14\x00", "", "zip archive"},
 		"an unknown name":     {"a", "klingon", "unknown encoding"},
 	} {
 		if got, err := decode(c.data, c.encoding); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
+	}
+}
+
+func TestTheLimitCountsDecodedBytes(t *testing.T) {
+	for _, data := range []string{sample, zipped(sample)} {
+		for _, limit := range []int{len(sample), math.MaxInt} {
+			if got, err := charset.Decode([]byte(data), charset.Encoding{}, limit); err != nil || got != sample {
+				t.Errorf("a limit of %d gave %q, %v", limit, got, err)
+			}
+		}
+		if _, err := charset.Decode([]byte(data), charset.Encoding{}, len(sample)-1); !errors.Is(err, charset.ErrTooLong) {
+			t.Errorf("a byte too many gave %v", err)
+		}
+	}
+}
+
+// terminal ends its input whenever it is asked, and counts how often.
+type terminal struct{ ends int }
+
+func (t *terminal) Read([]byte) (int, error) {
+	t.ends++
+	return 0, io.EOF
+}
+
+func TestOneCtrlDEndsTheInput(t *testing.T) {
+	var source terminal
+	r, err := charset.NewReader(&source, charset.Encoding{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := io.ReadAll(r); err != nil || source.ends != 1 {
+		t.Errorf("it took %d, with error %v", source.ends, err)
 	}
 }
 
