@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/input"
 	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/english"
 )
 
@@ -31,8 +31,9 @@ func addOptionFlags(cmd *cobra.Command, opts *parserkit.Options) {
 	completeWith(cmd, "decoder", "max-bracket", "max-rule-product", "max-rule-sum", "variational", "viterbi", "min-risk")
 }
 
-func addEncodingFlag(cmd *cobra.Command, encoding *input.Encoding) {
-	cmd.Flags().Var(encoding, "encoding", "encoding of input that is not UTF-8 or UTF-16, such as windows-1252 or shift_jis")
+func addEncodingFlag(cmd *cobra.Command, encoding *charset.Encoding) {
+	cmd.Flags().Func("encoding", "`name` of the encoding of input that is not UTF-8 or UTF-16, such as windows-1252 or shift_jis",
+		encoding.Set)
 }
 
 func addRecordEncodingFlag(cmd *cobra.Command, encoding *string) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/input"
 	"github.com/treeline-nlp/treeline/internal/treebank"
+	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -19,7 +20,7 @@ import (
 type FileReader struct {
 	// Form is "trees", "jsonl", or empty for whichever the first file is.
 	Form     string
-	Encoding input.Encoding
+	Encoding charset.Encoding
 	// ID, if set, is the document whose sentences the trees are, in order. Otherwise each is known by its words.
 	ID string
 	// Annotator is for the corrections that name none.

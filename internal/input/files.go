@@ -12,9 +12,6 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/charset"
 )
 
-// Encoding is the value of --encoding.
-type Encoding = charset.Encoding
-
 // Stdin is the path that stands for standard input.
 const Stdin = "-"
 
@@ -34,7 +31,7 @@ func (f File) Name() string {
 }
 
 // Read calls use with the file's text, as [charset.NewReader] gives it, and puts the file's name before any error.
-func (f File) Read(stdin io.Reader, enc Encoding, use func(io.Reader) error) error {
+func (f File) Read(stdin io.Reader, enc charset.Encoding, use func(io.Reader) error) error {
 	source := stdin
 	if f.Path != Stdin {
 		file, err := os.Open(f.Path)

@@ -6,11 +6,12 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/input"
 	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/token"
 )
 
 // ReadSentences returns the words of each sentence in the files and folders, for the grammar to parse.
-func ReadSentences(g *parserkit.Grammar, paths []string, mode token.Mode, enc input.Encoding, stdin io.Reader) ([][]string, error) {
+func ReadSentences(g *parserkit.Grammar, paths []string, mode token.Mode, enc charset.Encoding, stdin io.Reader) ([][]string, error) {
 	if err := mode.Validate(); err != nil || len(paths) == 0 {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/treeline-nlp/treeline/internal/input"
+	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
@@ -22,7 +23,7 @@ var documentation = regexp.MustCompile(`(?i)^(readme|licen[cs]e|copying|changelo
 
 // Options steer reading. The zero value is ready to use.
 type Options struct {
-	Encoding input.Encoding
+	Encoding charset.Encoding
 	// FunctionTags keeps tags such as the -SBJ of NP-SBJ.
 	FunctionTags bool
 	// Log is told what was dropped and why; nil means slog.Default.

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// Encoding is a character encoding, and the value of a flag. The zero value detects the Unicode encodings.
+// Encoding is a character encoding, and a [flag.Value]. The zero value detects the Unicode encodings.
 type Encoding struct {
 	name    string
 	decoder func() *encoding.Decoder // nil for UTF-8
@@ -80,9 +80,6 @@ func (e *Encoding) Set(name string) error {
 
 // String returns the name that was set.
 func (e *Encoding) String() string { return e.name }
-
-// Type names the flag's value in help.
-func (*Encoding) Type() string { return "name" }
 
 // detect consumes a byte-order mark, if there is one.
 func detect(in *bufio.Reader, declared Encoding) Encoding {
