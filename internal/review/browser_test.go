@@ -97,6 +97,21 @@ func (b *tab) press(keys ...string) {
 	}
 }
 
+// run evaluates a JavaScript expression for its effect.
+func (b *tab) run(expression string) {
+	b.t.Helper()
+	b.do(chromedp.Evaluate[chromedp.Void]("void (" + expression + ")"))
+}
+
+// whileHeld keeps the page's requests back until act returns, as a slow network would.
+func (b *tab) whileHeld(act func()) {
+	b.t.Helper()
+	b.run(`((send, held) => window.fetch = (...request) => held.then(() => send(...request)))(
+		fetch, new Promise((resolve) => window.release = resolve))`)
+	act()
+	b.run("release()")
+}
+
 // holds reports whether a JavaScript condition is true now.
 func (b *tab) holds(condition string) bool {
 	yes, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("Boolean("+condition+")"))
@@ -128,9 +143,11 @@ func (b *tab) read(selector, text string) {
 	b.await(fmt.Sprintf("document.querySelector(%q)?.textContent.includes(%q)", selector, text))
 }
 
+const nameField = `input[aria-label="Your name"]:focus`
+
 func (b *tab) signIn() {
 	b.t.Helper()
-	b.see(`input[aria-label="Your name"]:focus`)
+	b.see(nameField)
 	b.press("first\r")
 }
 

@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -22,23 +23,20 @@ const another = "a bird chased the ball near a house ."
 func TestPage(t *testing.T) {
 	browser := startBrowser(t)
 	for name, c := range map[string]struct {
-		run    func(*site, *tab)
-		adjust func(*Config)
+		run      func(*site, *tab)
+		patience time.Duration
 	}{
 		"keyboard, undo and reload":      {run: byKeyboard},
 		"mouse":                          {run: byMouse},
 		"the parser mends the rest":      {run: parserMendsTheRest},
 		"skip, amend and withdraw":       {run: goingBack},
-		"broker outage":                  {brokerOutage, func(c *Config) { c.Patience = 2 * time.Second }},
+		"broker outage":                  {run: brokerOutage, patience: 2 * time.Second},
+		"keys typed ahead of the server": {run: typingAhead},
 		"try it, with text that is HTML": {run: tryIt},
 		"grammars":                       {run: grammarsPage},
 	} {
 		t.Run(name, func(t *testing.T) {
-			var adjust []func(*Config)
-			if c.adjust != nil {
-				adjust = append(adjust, c.adjust)
-			}
-			s := startSite(t, adjust...)
+			s := startSite(t, func(cfg *Config) { cfg.Patience = cmp.Or(c.patience, cfg.Patience) })
 			s.enqueue(sentence, another)
 			brokertest.Eventually(t, "the queue is full", func() bool { return call[status](s, "GET api/status", nil).Waiting == 2 })
 			b := openTab(browser, t, s.url)
@@ -47,13 +45,18 @@ func TestPage(t *testing.T) {
 			c.run(s, b)
 		})
 	}
-	t.Run("token", func(t *testing.T) {
+	t.Run("token and name", func(t *testing.T) {
 		s := startSite(t, func(c *Config) { c.Token = testToken })
 		b := openTab(browser, t, s.url)
 		b.see("input[type=password]:focus")
 		b.press("wrong\r")
 		b.read(".error", "not accepted")
-		b.do(chromedp.Evaluate[chromedp.Void](`void (location.hash = "#token=` + testToken + `")`))
+		b.run(`location.hash = "#token=` + testToken + `"`)
+		b.see(nameField)
+		b.run(`document.activeElement.value = "pasted\twith a tab"`)
+		b.press("\r")
+		b.read(".error", "must be printable")
+		b.run(`document.activeElement.value = ""`)
 		b.signIn()
 		b.read("h1", "The queue is empty")
 		b.await(`!location.href.includes("token")`)
@@ -81,7 +84,7 @@ func byKeyboard(s *site, b *tab) {
 	b.do(chromedp.Reload())
 	b.see(node("ADVP 3-8"))
 	b.press("uu")
-	b.await(fmt.Sprintf("!document.querySelector(%q)", `[data-node$=" 3-8"]`))
+	b.seeNo(`[data-node$=" 3-8"]`)
 	b.press("U")
 	b.see(node("NP 3-8"))
 	b.press("[")
@@ -154,6 +157,22 @@ func goingBack(s *site, b *tab) {
 	b.read("h1", "Nothing saved yet")
 }
 
+func typingAhead(s *site, b *tab) {
+	b.whileHeld(func() { b.press("wCODE\r\r") })
+	b.read("#problem", "CODE cannot be a label")
+	b.seeNo("fieldset:disabled")
+	if records := s.ReadAll(s.Topics.Corrections); len(records) > 0 {
+		s.t.Fatalf("the edit was refused, and yet %s was saved", records[0].Value)
+	}
+
+	b.click(node("PP 5-8"))
+	b.whileHeld(func() { b.press("pm\r") })
+	b.read("#problem", "changed the tree")
+
+	b.whileHeld(func() { b.press("lADVP\re") })
+	b.await(`document.querySelector("dialog textarea").value.includes("(ADVP")`)
+}
+
 func brokerOutage(s *site, b *tab) {
 	var down atomic.Bool
 	down.Store(true)
@@ -187,7 +206,7 @@ func tryIt(s *site, b *tab) {
 	const markup = `<img/src=x/onerror=alert()></text><script>`
 	b.choose("Try it")
 	b.see("textarea:focus")
-	b.do(chromedp.Evaluate[chromedp.Void](`void (document.querySelector("select").value = "tokens")`))
+	b.run(`document.querySelector("select").value = "tokens"`)
 	b.press(markup, " ca t\r")
 	b.read(word(0), markup)
 	b.seeNo("main img, main script")
@@ -199,7 +218,7 @@ func tryIt(s *site, b *tab) {
 	b.press("e")
 	typed := "(ROOT (X (N <img/src=x/onerror=alert-LRB--RRB-></text><script>) (N cat)))"
 	retype := func(text string) {
-		b.do(chromedp.Evaluate[chromedp.Void](fmt.Sprintf(`void (document.querySelector("dialog textarea").value = %q)`, text)))
+		b.run(fmt.Sprintf(`document.querySelector("dialog textarea").value = %q`, text))
 		b.choose("Apply")
 	}
 	retype(typed[:len(typed)-1])

@@ -39,8 +39,10 @@ async function route() {
   try {
     await loadStatus();
   } catch (error) {
-    const locked = error instanceof Refusal && error.status === 401;
-    return show(locked ? tokenView(route) : { element: failure("Treeline is out of reach", error, route) });
+    if (error instanceof Refusal && error.status === 401) return show(tokenView(route));
+    // The name is all that this call sends, and the browser would send it for ever.
+    if (error instanceof Refusal && error.status === 400) return show(nameView(route, error.message));
+    return show({ element: failure("Treeline is out of reach", error, route) });
   }
   if (!status.annotator) return show(nameView(route));
   const [given, query] = location.hash.split("?");

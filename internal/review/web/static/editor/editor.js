@@ -87,8 +87,7 @@ export class Editor {
       },
       relabel: () => this.#press("l"),
       wrap: () => this.#press("w"),
-      move: (place, parent) => session.inTurn(() =>
-        session.tree.at(place) === place && session.edit({ kind: "move", ...placeOf(place), parent: parent.index })),
+      move: (draft, place, parent) => session.editInTurn(draft, { kind: "move", ...placeOf(place), parent: parent.index }),
     });
     new ResizeObserver(([{ contentRect }]) => {
       if (contentRect.width === this.#width) return;
@@ -130,14 +129,13 @@ export class Editor {
   }
 
   /** @param {Action} action */
-  #leave(action) {
+  async #leave(action) {
     if (this.#leaving) return;
     this.focus();
     this.#leaving = this.buttons.disabled = true;
-    this.session.inTurn(async () => {
-      await action.run().catch((error) => complain(action.failure, error));
-      this.#leaving = this.buttons.disabled = false;
-    });
+    this.session.inTurn(() => action.run().catch((error) => complain(action.failure, error)));
+    await this.session.settled();
+    this.#leaving = this.buttons.disabled = false;
   }
 
   /** @param {number} step */

@@ -11,6 +11,7 @@ const sections = {
     [["←", "→"], "The neighbour"],
     [["↑", "↓"], "The parent, or the first child"],
     [["Shift", "→"], "With any arrow: select more"],
+    [["Home", "End"], "The first word, or the last"],
     [["n", "N"], "The next doubt, or the one before"],
     [["+", "-"], "Zoom"],
   ],

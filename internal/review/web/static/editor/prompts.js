@@ -41,9 +41,7 @@ export function askParent(session) {
     note: `${holds(parent, place) ? "↑" : parent.end === place.start ? "←" : "→"} ${excerpt(draft, parent)}`,
   }));
   if (choices.length === 0) return notify("This has nowhere to move, since words keep their order.");
-  return pick("Move into", (typed) => matching(choices, typed), (parent) => {
-    session.inTurn(() => session.draft === draft && session.edit({ kind: "move", parent: parent.index }));
-  });
+  return pick("Move into", (typed) => matching(choices, typed), ({ index }) => session.editInTurn(draft, { kind: "move", parent: index }));
 }
 
 /**
@@ -51,7 +49,8 @@ export function askParent(session) {
  * @param {Session} session
  */
 export function askSplit(session) {
-  const { text } = session.draft.tokens[session.place.start];
+  const { draft, place } = session;
+  const { text } = draft.tokens[place.start];
   const choices = [...new Intl.Segmenter().segment(text)].slice(1).map(({ index }) => ({
     text: `${text.slice(0, index)} │ ${text.slice(index)}`, value: text.slice(0, index),
   }));
@@ -59,6 +58,6 @@ export function askSplit(session) {
   return pick(
     "Type the first part",
     (typed) => choices.filter((choice) => choice.value.toLowerCase().startsWith(typed.toLowerCase())),
-    (first) => session.inTurn(() => session.edit({ kind: "split", offset: [...first].length })),
+    (first) => session.editInTurn(draft, { kind: "split", offset: [...first].length }),
   );
 }

@@ -1,4 +1,4 @@
-/** @import {Edit, Place, Task} from "../types.js" */
+/** @import {Draft, Edit, Place, Task} from "../types.js" */
 /** @import {TreeNode} from "../tree/model.js" */
 import * as api from "../api.js";
 import { clearProblem, complain } from "../notices.js";
@@ -8,6 +8,7 @@ import { History } from "./history.js";
 /** The tree that is being corrected, with its selection. */
 export class Session {
   #lastJob = Promise.resolve();
+  #failures = 0;
 
   /**
    * @param {Task} task
@@ -42,10 +43,32 @@ export class Session {
 
   /**
    * Runs a job after those before it, so that keys typed ahead of the server act on the tree that they were meant for.
+   * A job that fails takes with it those that wait behind it, or an Enter typed ahead would save a tree without its edit.
    * @param {() => unknown} job
    */
   inTurn(job) {
-    this.#lastJob = this.#lastJob.then(job).then(this.onChange, (error) => complain("That edit was not made", error));
+    const failures = this.#failures;
+    this.#lastJob = this.#lastJob.then(() => failures === this.#failures && job()).then(this.onChange, (error) => {
+      this.#failures++;
+      complain("That edit was not made", error);
+    });
+  }
+
+  /** Resolves once every job so far has run or been dropped. */
+  settled() {
+    return this.#lastJob;
+  }
+
+  /**
+   * Makes an edit in turn, if the draft is then still the one from which it was worked out.
+   * @param {Draft} draft
+   * @param {Edit} edit
+   */
+  editInTurn(draft, edit) {
+    this.inTurn(() => {
+      if (this.draft !== draft) throw new Error("An earlier edit changed the tree while you were choosing.");
+      return this.edit(edit);
+    });
   }
 
   /**

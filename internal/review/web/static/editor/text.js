@@ -7,9 +7,8 @@ import { describe } from "../notices.js";
  * Lets the user edit the tree as bracketed text. The dialog stays until the text is a tree of the same sentence.
  * @param {Session} session
  */
-export function askText(session) {
-  const text = html("textarea", { "aria-label": "Bracketed tree", spellcheck: "false", wrap: "off" });
-  text.value = indented(session.tree.root, session, 0);
+export async function askText(session) {
+  const text = html("textarea", { "aria-label": "Bracketed tree", spellcheck: "false", wrap: "off", readonly: true });
   const problem = html("p", { class: "error", role: "alert" });
   const apply = () =>
     session.inTurn(() =>
@@ -27,6 +26,10 @@ export function askText(session) {
       html("button", { class: "primary" }, "Apply", html("kbd", {}, "Ctrl ↵")),
     ),
   ));
+  // Text that lacked an edit still on its way would take that edit back.
+  await session.settled();
+  text.value = indented(session.tree.root, session, 0);
+  text.readOnly = false;
   text.setSelectionRange(0, 0);
   text.scrollTop = 0;
   text.addEventListener("keydown", (event) => {

@@ -11,7 +11,9 @@ const tail = 20;
  * How far a label is above one that is right under it, and above one that only its bar passes over.
  * @typedef {{stacked: number, beside: number}} Spacing
  */
+/** @type {Spacing} */
 const roomy = { stacked: 34, beside: 34 };
+/** @type {Spacing} */
 const tight = { stacked: 28, beside: 17 };
 
 /**

@@ -1,4 +1,4 @@
-/** @import {Place} from "../types.js" */
+/** @import {Draft, Place} from "../types.js" */
 /** @import {Drawing} from "./draw.js" */
 /** @import {TreeNode} from "./model.js" */
 import { html } from "../dom.js";
@@ -12,7 +12,7 @@ const dragPixels = 6;
  * @property {(node: TreeNode, extend: boolean) => void} select
  * @property {() => void} relabel
  * @property {() => void} wrap
- * @property {(place: Place, parent: TreeNode) => void} move
+ * @property {(draft: Draft, place: Place, parent: TreeNode) => void} move
  */
 
 /**
@@ -115,7 +115,7 @@ function carry(drawing, carried, gestures) {
     ended(dropped) {
       ghost.remove();
       mark(false);
-      if (dropped && over) gestures.move(carried, over);
+      if (dropped && over) gestures.move(drawing.tree.draft, carried, over);
     },
   };
 }

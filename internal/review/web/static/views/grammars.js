@@ -117,8 +117,8 @@ function comparison(c) {
  * @param {Child[][]} rows
  */
 function table(title, columns, rows) {
+  if (rows.length === 0) return [];
   const head = html("thead", {}, html("tr", {}, ...columns.map((name) => html("th", {}, name))));
   const latest = rows.slice(-mostRows).reverse().map((cells) => html("tr", {}, ...cells.map((cell) => html("td", {}, cell))));
-  if (rows.length === 0) return [];
   return [html("h2", {}, title), html("div", { class: "card scrolls" }, html("table", {}, head, html("tbody", {}, ...latest)))];
 }

@@ -6,10 +6,13 @@ import { message } from "./message.js";
 
 /**
  * @param {() => void} onDone
+ * @param {string} [problem] Why the last name was refused.
  * @returns {View}
  */
-export function nameView(onDone) {
-  const note = html("p", {}, "Your name goes with each tree that you save, and keeps your sentences apart from other people's.");
+export function nameView(onDone, problem) {
+  const note = problem
+    ? html("p", { class: "error", role: "alert" }, problem)
+    : html("p", {}, "Your name goes with each tree that you save, and keeps your sentences apart from other people's.");
   const input = html("input", { "aria-label": "Your name", placeholder: "Your name", maxlength: 50, value: identity.name });
   return { element: message("Who is correcting?", note, ask("name", input, onDone)) };
 }
