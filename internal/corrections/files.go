@@ -144,17 +144,10 @@ func (r FileReader) fromObject(object json.RawMessage) (*schemas.Correction, err
 	return c, r.complete(c)
 }
 
-// complete cleans a correction's tree, and fills in what it leaves out.
 func (r FileReader) complete(c *schemas.Correction) error {
-	t, err := ParseTree(c.GetTree())
-	if err != nil {
-		return err
-	}
-	if c.GetId() == "" {
-		c.Id, c.SentenceIndex = WordsID(t), 0
-	}
-	if c.Annotator, c.Tree = cmp.Or(c.GetAnnotator(), r.Annotator), t.String(); r.Withdraw {
+	err := Complete(c, r.Annotator)
+	if r.Withdraw {
 		c.Tree = ""
 	}
-	return nil
+	return err
 }

@@ -1,6 +1,7 @@
 package corrections
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -18,6 +19,19 @@ const (
 	sendBatch    = 1000
 	sendPatience = 30 * time.Second
 )
+
+// Complete makes a correction ready to send: it cleans the tree, and fills in the id and the annotator if they are empty.
+func Complete(c *schemas.Correction, annotator string) error {
+	t, err := ParseTree(c.GetTree())
+	if err != nil {
+		return err
+	}
+	if c.GetId() == "" {
+		c.Id, c.SentenceIndex = WordsID(t), 0
+	}
+	c.Annotator, c.Tree = cmp.Or(c.GetAnnotator(), annotator), t.String()
+	return nil
+}
 
 // Record returns the keyed record that sends a correction, or that withdraws it if it has no tree. It needs an id.
 func Record(topic string, c *schemas.Correction) (record producer.Record, err error) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
 
@@ -98,23 +97,19 @@ type correction struct {
 	Tree string `json:"tree"`
 }
 
-// save answers with the correction as it is stored.
+// save takes what the corrections topic takes, and answers with the correction as it is stored.
 func (s *server) save(ctx context.Context, r request) (correction, error) {
-	c, err := decode[correction](r)
+	c, err := schemas.Decoder{MaxSize: largestBody}.Correction(r.body, r.contentType())
+	if err == nil {
+		err = corrections.Complete(c, r.name)
+	}
 	if err != nil {
-		return c, err
+		return correction{}, invalid(err)
 	}
-	t, err := corrections.ParseTree(c.Tree)
-	if err != nil {
-		return c, invalid(err)
+	if c.GetAnnotator() != r.name {
+		return correction{}, refusal(http.StatusBadRequest, "the correction is by %.200q, and you are %q", c.GetAnnotator(), r.name)
 	}
-	if c.Tree = t.String(); c.ID == "" {
-		c.sentenceID = sentenceID{ID: corrections.WordsID(t)}
-	}
-	if err := c.validate(); err != nil {
-		return c, err
-	}
-	return c, s.queue.Save(ctx, &schemas.Correction{Id: c.ID, SentenceIndex: c.Index, Annotator: r.name, Tree: c.Tree})
+	return correction{sentenceID{c.GetId(), c.GetSentenceIndex()}, c.GetTree()}, s.queue.Save(ctx, c)
 }
 
 func (s *server) withdraw(ctx context.Context, r request) (done, error) {
@@ -151,16 +146,6 @@ func (s *server) find(r request) (corrections.Entry, error) {
 	return corrections.Entry{}, refusal(http.StatusNotFound, "%s has no correction of sentence %d of %q", r.name, id.Index, id.ID)
 }
 
-// number reads a parameter of the query, which is 0 if it is absent.
-func (r request) number(name string) (int32, error) {
-	text := cmp.Or(r.URL.Query().Get(name), "0")
-	n, err := strconv.ParseUint(text, 10, 31)
-	if err != nil {
-		return 0, refusal(http.StatusBadRequest, "%s is %q: it must be a whole number", name, text)
-	}
-	return int32(n), nil
-}
-
 type savedCorrection struct {
 	correction
 	Text string    `json:"text"`
@@ -173,6 +158,9 @@ type correctionList struct {
 }
 
 func (s *server) listCorrections(_ context.Context, r request) (correctionList, error) {
+	if !s.caughtUp.Load() {
+		return correctionList{}, errCatchingUp
+	}
 	offset, err := r.number("offset")
 	if err != nil {
 		return correctionList{}, err

@@ -1,6 +1,8 @@
 package review
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -8,8 +10,12 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"strconv"
+	"strings"
 	"time"
 	"unicode/utf8"
+
+	"github.com/treeline-nlp/treeline/schemas"
 )
 
 const (
@@ -47,6 +53,25 @@ func handle[Answer any](s *server, mux *http.ServeMux, pattern string, handler f
 	})
 }
 
+// refuseOtherCalls answers in JSON where the mux would answer in plain text.
+func refuseOtherCalls(mux *http.ServeMux) {
+	const anyCall = "/api/"
+	mux.HandleFunc(anyCall, func(w http.ResponseWriter, r *http.Request) {
+		var methods []string
+		for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodDelete} {
+			if _, pattern := mux.Handler(&http.Request{Method: method, URL: r.URL}); pattern != anyCall {
+				methods = append(methods, method)
+			}
+		}
+		if len(methods) == 0 {
+			writeError(w, refusal(http.StatusNotFound, "the API has no %.200s", r.URL.Path))
+			return
+		}
+		w.Header().Set("Allow", strings.Join(methods, ", "))
+		writeError(w, refusal(http.StatusMethodNotAllowed, "%s takes %s", r.URL.Path, strings.Join(methods, " or ")))
+	})
+}
+
 func (s *server) admit(w http.ResponseWriter, r *http.Request) (request, error) {
 	// These fail only for a connection that has no deadlines.
 	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(transferTime + s.Patience))
@@ -74,11 +99,39 @@ func named[Answer any](handler func(context.Context, request) (Answer, error)) f
 	}
 }
 
+// contentType passes over the form type, which is what curl says of any data. What starts as JSON must then be JSON,
+// so that a slip in it is an error and not a sentence.
+func (r request) contentType() string {
+	switch given := r.Header.Get("Content-Type"); {
+	case given != "" && !strings.HasPrefix(given, "application/x-www-form-urlencoded"):
+		return given
+	case bytes.HasPrefix(bytes.TrimSpace(r.body), []byte("{")):
+		return schemas.JSON.ContentType()
+	}
+	return ""
+}
+
+// number reads a parameter of the query, which is 0 if it is absent.
+func (r request) number(name string) (int32, error) {
+	text := cmp.Or(r.URL.Query().Get(name), "0")
+	n, err := strconv.ParseUint(text, 10, 31)
+	if err != nil {
+		return 0, refusal(http.StatusBadRequest, "%s is %q: it must be a whole number", name, text)
+	}
+	return int32(n), nil
+}
+
 func decode[Body any](r request) (body Body, err error) {
 	if !utf8.Valid(r.body) {
 		return body, refusal(http.StatusBadRequest, "the request is not valid UTF-8")
 	}
-	if err := json.Unmarshal(r.body, &body); err != nil {
+	err = json.Unmarshal(r.body, &body)
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		// Its own message speaks of Go's types.
+		field := wrong.Field[strings.LastIndex(wrong.Field, ".")+1:]
+		err = fmt.Errorf("%s cannot be a JSON %s (at byte %d)", cmp.Or(field, "the body"), wrong.Value, wrong.Offset)
+	}
+	if err != nil {
 		return body, refusal(http.StatusBadRequest, "the request is not the JSON that %s takes: %v", r.URL.Path, err)
 	}
 	return body, nil
@@ -92,11 +145,17 @@ type statusError struct {
 
 func (e statusError) Error() string { return e.message }
 
+// refusal formats its message as fmt.Sprintf does, which is why it takes any.
 func refusal(status int, format string, args ...any) error {
 	return statusError{status, fmt.Sprintf(format, args...)}
 }
 
 func invalid(err error) error { return statusError{http.StatusBadRequest, err.Error()} }
+
+func isRefusal(err error) bool {
+	_, refused := errors.AsType[statusError](err)
+	return refused
+}
 
 func writeError(w http.ResponseWriter, err error) {
 	status := http.StatusServiceUnavailable

@@ -2,6 +2,7 @@ package review
 
 import (
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 
@@ -48,12 +49,30 @@ func TestCorrectAmendWithdraw(t *testing.T) {
 	s.expectCorrection(2, "")
 
 	s.expect(400, "cannot be read", "POST api/corrections", `{"id": "doc", "tree": "(S (N a)"}`)
-	s.expect(400, "sentence_index of 0 or more", "POST api/corrections", `{"id": "doc", "sentence_index": -1, "tree": "(S (N a))"}`)
+	s.expect(400, "cannot be negative", "POST api/corrections", `{"id": "doc", "sentence_index": -1, "tree": "(S (N a))"}`)
 	s.expect(400, "say who you are", "POST api/corrections", `{"tree": "(S (N a))"}`, annotatorHeader, "")
-	s.expect(400, "not the JSON", "POST api/edit", `[]`)
+	s.expect(400, `is by \"second\"`, "POST api/corrections", `{"annotator": "second", "tree": "(S (N a))"}`)
+	s.expect(400, "sentence_index of 0 or more", "POST api/queue/skip", `{"id": "doc", "sentence_index": -1}`)
+	s.expect(400, "the body cannot be a JSON array", "POST api/edit", `[]`)
+	s.expect(400, "takes: end cannot be a JSON string", "POST api/edit", `{"edit": {"end": "3"}}`)
 	s.expect(400, "has 0 tokens", "POST api/edit", `{}`)
 	if n := len(s.ReadAll(s.Topics.Corrections)); n != 2 {
 		t.Errorf("the topic has %d records: a refused correction was written", n)
+	}
+
+	s.expect(200, `{"id":"doc","sentence_index":3,`, "POST api/corrections", `{"id": "doc", "sentenceIndex": 3, "tree": "(S (N a))"}`)
+	s.expect(200, `{"id":"words:`, "POST api/corrections", "(S (N a))")
+	s.expect(404, `{"error":"the API has no /api/trees"}`, "GET api/trees", "")
+	s.expect(405, `{"error":"/api/corrections takes GET or POST"}`, "DELETE api/corrections", "")
+}
+
+func TestNoListIsGivenBeforeItIsWhole(t *testing.T) {
+	for _, path := range []string{"/api/corrections", "/api/correction?id=doc"} {
+		r, answer := httptest.NewRequest(http.MethodGet, path, nil), httptest.NewRecorder()
+		r.Header.Set(annotatorHeader, "first")
+		if new(server).routes().ServeHTTP(answer, r); answer.Code != http.StatusServiceUnavailable {
+			t.Errorf("%s: got %d %s", path, answer.Code, answer.Body)
+		}
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 
 // TokenVariable names the environment variable for the access token. There is no flag for it,
 // because every user of a machine can read a command line.
-const TokenVariable = "TREELINE_REVIEW_TOKEN" //nolint:gosec // A name, not a secret.
+const TokenVariable = "TREELINE_REVIEW_TOKEN"
 
 const shortestToken = 16
 

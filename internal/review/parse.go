@@ -1,13 +1,10 @@
 package review
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
-	"strings"
 
 	"github.com/treeline-nlp/treeline/internal/review/draft"
 	"github.com/treeline-nlp/treeline/internal/selector"
@@ -52,18 +49,6 @@ func (s *server) parse(ctx context.Context, r request) (parsed, error) {
 		}
 	}
 	return answer, nil
-}
-
-// contentType passes over the form type, which is what curl says of any data. What starts as JSON must then be JSON,
-// so that a slip in it is an error and not a sentence.
-func (r request) contentType() string {
-	switch given := r.Header.Get("Content-Type"); {
-	case given != "" && !strings.HasPrefix(given, "application/x-www-form-urlencoded"):
-		return given
-	case bytes.HasPrefix(bytes.TrimSpace(r.body), []byte("{")):
-		return schemas.JSON.ContentType()
-	}
-	return ""
 }
 
 func (s *server) split(input *schemas.Input, mode token.Mode) ([]token.Sentence, []parserkit.Sentence, error) {
@@ -158,9 +143,4 @@ func (s *server) edit(ctx context.Context, r request) (draft.Draft, error) {
 		return edited, nil // A plugin that takes no pins still lets people edit by hand.
 	}
 	return reparsed, err
-}
-
-func isRefusal(err error) bool {
-	_, refused := errors.AsType[statusError](err)
-	return refused
 }

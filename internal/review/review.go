@@ -88,5 +88,6 @@ func (s *server) routes() http.Handler {
 	handle(s, mux, "GET /api/grammars", s.grammars)
 	handle(s, mux, "POST /api/grammars/retrain", named(s.retrain))
 	handle(s, mux, "POST /api/grammars/rollback", named(s.rollBack))
+	refuseOtherCalls(mux)
 	return mux
 }
