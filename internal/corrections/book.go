@@ -30,7 +30,7 @@ type voter struct {
 func (b Book) Sentences() []Sentence {
 	var sentences []Sentence
 	places := map[SentenceID]int{}
-	for _, e := range slices.SortedFunc(maps.Values(b.latest()), compareAge) {
+	for _, e := range slices.SortedFunc(maps.Values(b.latest()), CompareAge) {
 		if e.Tree == nil {
 			continue
 		}
@@ -60,14 +60,15 @@ func (b Book) latest() map[voter]Entry {
 	}
 	latest := make(map[voter]Entry, len(lanes))
 	for l, e := range lanes {
-		if known, ok := latest[l.voter]; !ok || compareAge(known, e) < 0 {
+		if known, ok := latest[l.voter]; !ok || CompareAge(known, e) < 0 {
 			latest[l.voter] = e
 		}
 	}
 	return latest
 }
 
-func compareAge(a, b Entry) int {
+// CompareAge orders entries from the oldest, the same way in every process.
+func CompareAge(a, b Entry) int {
 	return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.Partition, b.Partition), cmp.Compare(a.Offset, b.Offset))
 }
 

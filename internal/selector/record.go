@@ -30,7 +30,7 @@ func Record(topic string, format schemas.Format, t *schemas.Tree, reason Reason)
 	}}, err
 }
 
-// key returns the JSON array [id, sentence_index].
+// key returns the JSON array [id, sentence_index], whose two types need any.
 func key(t *schemas.Tree) []byte {
 	b, _ := json.Marshal([]any{t.GetId(), t.GetSentenceIndex()}) // A string and a number cannot fail.
 	return b

@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -34,7 +35,7 @@ func apply(t testing.TB, d Draft, edits ...Edit) Draft {
 func pinsOf(d Draft) string {
 	var pins []string
 	for _, pin := range d.Constraints {
-		text := pin.Label + string(rune('0'+pin.Start)) + string(rune('0'+pin.End))
+		text := fmt.Sprintf("%s%d%d", pin.Label, pin.Start, pin.End)
 		if pin.Forbid {
 			text = "!" + text
 		}

@@ -2,7 +2,6 @@ package queue
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"time"
 
@@ -14,7 +13,7 @@ const (
 	// These bound memory, however long the review topic is. Nobody would ever reach the sentences beyond them.
 	keptDoubtful = 10_000
 	keptRandom   = 2_000
-	// randomTurn makes every so manyth sentence of an annotator's come from the random sample.
+	// Of every randomTurn sentences that an annotator corrects, one is from the random sample.
 	randomTurn = 10
 )
 
@@ -188,7 +187,7 @@ func (b *board) held(annotator string, now time.Time) *Sentence {
 // open returns the sentences that the annotator could take, each kind in the order in which it is handed out.
 // Nothing about a random sentence's tree may bear on its turn.
 func (b *board) open(annotator string, now time.Time) (doubtful, random []*Sentence) {
-	for s := range maps.Values(b.sentences) {
+	for _, s := range b.sentences {
 		switch _, free := b.standing(s, annotator, now); {
 		case free && s.Random:
 			random = append(random, s)

@@ -1,7 +1,6 @@
 package queue
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -42,8 +41,4 @@ func (q *Queue) Quality() (sample, agreement Figure) {
 	}
 	agreement.Sentences, agreement.F1 = corrections.Agreement(sentences)
 	return Figure{total.Sentences, total.F1()}, agreement
-}
-
-func byAge(a, b corrections.Entry) int {
-	return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.Offset, b.Offset))
 }

@@ -172,6 +172,6 @@ func (q *Queue) Saved(annotator string) []corrections.Entry {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	entries := q.board.votesOf(annotator)
-	slices.SortFunc(entries, func(a, b corrections.Entry) int { return byAge(b, a) })
+	slices.SortFunc(entries, func(a, b corrections.Entry) int { return corrections.CompareAge(b, a) })
 	return entries
 }

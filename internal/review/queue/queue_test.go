@@ -125,6 +125,13 @@ func TestStoredRecords(t *testing.T) {
 	}
 }
 
+func TestClaimKeyIsAsStored(t *testing.T) {
+	r, err := claimRecord("control", &schemas.Claim{Id: "b", SentenceIndex: 2, Annotator: "two"}, true)
+	if want := `["claim","b",2,"two"]`; err != nil || string(r.Key) != want || r.Value != nil {
+		t.Errorf("got %s with %q, %v; want a tombstone for %s", r.Key, r.Value, err, want)
+	}
+}
+
 func TestWithdrawalPutsASentenceBack(t *testing.T) {
 	t.Parallel()
 	q := start(t, doubtful(t, "a"), 0)

@@ -18,6 +18,18 @@ import (
 
 const claimKind = "claim"
 
+// claimKey is the Kafka key of a claim: the JSON array ["claim", id, sentence_index, annotator].
+type claimKey struct {
+	kind      string
+	sentence  corrections.SentenceID
+	annotator string
+}
+
+// parts is for encoding/json, which needs any to read or write an array of strings and numbers.
+func (k *claimKey) parts() *[]any {
+	return &[]any{&k.kind, &k.sentence.ID, &k.sentence.Index, &k.annotator}
+}
+
 func (q *Queue) readSentence(record consumer.Record) error {
 	s, err := decodeSentence(record)
 	if err != nil {
@@ -71,8 +83,8 @@ func (q *Queue) readCorrection(record consumer.Record) error {
 }
 
 func (q *Queue) readControl(record consumer.Record) error {
-	id, annotator, ok := parseClaimKey(record.Key)
-	if !ok {
+	var key claimKey
+	if isClaim := json.Unmarshal(record.Key, key.parts()) == nil && key.kind == claimKind; !isClaim {
 		return nil
 	}
 	var control schemas.Control
@@ -80,23 +92,18 @@ func (q *Queue) readControl(record consumer.Record) error {
 	c := control.GetClaim()
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	put(q.board.claims, id, annotator, claim{c.GetExpires().AsTime(), c.GetSkipped(), record.Offset}, present)
+	put(q.board.claims, key.sentence, key.annotator, claim{c.GetExpires().AsTime(), c.GetSkipped(), record.Offset}, present)
 	return nil
 }
 
 // claimRecord returns a claim's record, or the tombstone that gives it up. All are in one partition, whose order settles races.
 func claimRecord(topic string, c *schemas.Claim, giveUp bool) (producer.Record, error) {
-	key, err := json.Marshal([]any{claimKind, c.GetId(), c.GetSentenceIndex(), c.GetAnnotator()})
-	record := producer.Record{Topic: topic, Key: key, Pinned: true}
+	key := claimKey{claimKind, corrections.SentenceID{ID: c.GetId(), Index: c.GetSentenceIndex()}, c.GetAnnotator()}
+	encoded, err := json.Marshal(key.parts())
+	record := producer.Record{Topic: topic, Key: encoded, Pinned: true}
 	if err == nil && !giveUp {
 		record.Headers = []kafka.Header{{Key: schemas.ContentTypeHeader, Value: []byte(schemas.JSON.ContentType())}}
 		record.Value, err = schemas.Marshal(schemas.JSON, &schemas.Control{Kind: &schemas.Control_Claim{Claim: c}})
 	}
 	return record, err
-}
-
-func parseClaimKey(key []byte) (id corrections.SentenceID, annotator string, ok bool) {
-	var kind string
-	err := json.Unmarshal(key, &[]any{&kind, &id.ID, &id.Index, &annotator})
-	return id, annotator, err == nil && kind == claimKind
 }
