@@ -20,9 +20,6 @@ func (s search) answer(sentence Sentence, setting *engine.Setting, deadline time
 			return Result{}
 		}
 	}
-	if s.KBest > 0 || len(sentence.Constraints) > 0 {
-		s.Decoder = cmp.Or(s.Decoder, MaxRuleProduct)
-	}
 	brackets := s.parser.Tree(decoders[s.Decoder])
 	r := newResult(sentence, s.outline(sentence, brackets), s.parser.ExpectedPhrases())
 	if s.Alternatives {

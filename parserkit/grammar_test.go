@@ -30,7 +30,7 @@ var (
 
 	efforts  = []parserkit.Effort{parserkit.EffortFast, parserkit.EffortDefault, parserkit.EffortBest}
 	decoders = []parserkit.Decoder{
-		parserkit.MaxBracket, parserkit.MaxRuleProduct, parserkit.MaxRuleSum, parserkit.Variational, parserkit.Viterbi, parserkit.MinRisk,
+		parserkit.MaxRuleProduct, parserkit.MaxRuleSum, parserkit.Variational, parserkit.Viterbi, parserkit.MinRisk,
 	}
 )
 

@@ -17,14 +17,11 @@ const (
 	EffortBest    Effort = "best"
 )
 
-// Decoder is a way to choose one tree from the parse forest. The empty value is MaxBracket. It is MaxRuleProduct
-// with a k-best list, which the tree then heads, and under constraints, where one whole reading serves better.
+// Decoder is a way to choose one tree from the parse forest. The empty value is MaxRuleProduct.
 type Decoder string
 
-// MaxBracket takes the tree whose brackets are, in sum, likeliest to be right.
-// The others are the decoders that Petrov and Klein (2007) compare.
+// The decoders that Petrov and Klein (2007) compare.
 const (
-	MaxBracket     Decoder = "max-bracket"
 	MaxRuleProduct Decoder = "max-rule-product"
 	MaxRuleSum     Decoder = "max-rule-sum"
 	Variational    Decoder = "variational"
@@ -36,7 +33,7 @@ var (
 	efforts = map[Effort]engine.Effort{"": engine.Default, EffortFast: engine.Fast, EffortDefault: engine.Default, EffortBest: engine.Best}
 
 	decoders = map[Decoder]engine.Decoder{
-		"": engine.MaxBracket, MaxBracket: engine.MaxBracket, MaxRuleProduct: engine.MaxRuleProduct,
+		"": engine.MaxRuleProduct, MaxRuleProduct: engine.MaxRuleProduct,
 		MaxRuleSum: engine.MaxRuleSum, Variational: engine.Variational, Viterbi: engine.Viterbi, MinRisk: engine.MinRisk,
 	}
 )
@@ -68,7 +65,7 @@ func (o Options) Validate() error {
 		return fmt.Errorf("unknown effort %q: use fast, default or best", o.Effort)
 	}
 	if _, ok := decoders[o.Decoder]; !ok {
-		return fmt.Errorf("unknown decoder %q: use max-bracket, max-rule-product, max-rule-sum, variational, viterbi or min-risk", o.Decoder)
+		return fmt.Errorf("unknown decoder %q: use max-rule-product, max-rule-sum, variational, viterbi or min-risk", o.Decoder)
 	}
 	switch {
 	case o.KBest < 0 || o.KBest > maxKBest:

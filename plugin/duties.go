@@ -63,7 +63,7 @@ func checkLongSentence(ctx context.Context, p *process) error {
 func checkOptions(ctx context.Context, p *process) error {
 	for _, opts := range []parserkit.Options{
 		{Effort: parserkit.EffortFast}, {Effort: parserkit.EffortDefault}, {Effort: parserkit.EffortBest},
-		{Decoder: parserkit.MaxBracket}, {Decoder: parserkit.MaxRuleProduct}, {Decoder: parserkit.MaxRuleSum},
+		{Decoder: parserkit.MaxRuleProduct}, {Decoder: parserkit.MaxRuleSum},
 		{Decoder: parserkit.Variational}, {Decoder: parserkit.Viterbi}, {Decoder: parserkit.MinRisk},
 	} {
 		if _, err := p.parseAll(ctx, plainSentences, opts); err != nil {

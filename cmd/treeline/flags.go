@@ -21,14 +21,13 @@ func addOptionFlags(cmd *cobra.Command, opts *parserkit.Options) {
 	flags.StringVar((*string)(&opts.Effort), "effort", string(parserkit.EffortDefault),
 		"`level` of accuracy against speed: fast, default or best")
 	flags.StringVar((*string)(&opts.Decoder), "decoder", "",
-		"`method` that chooses the tree: max-bracket, max-rule-product, max-rule-sum, variational, viterbi or min-risk "+
-			"(default: max-bracket; with --kbest or constraints, max-rule-product)")
+		"`method` that chooses the tree: max-rule-product (the default), max-rule-sum, variational, viterbi or min-risk")
 	flags.IntVar(&opts.KBest, "kbest", 0, "give the `N` likeliest trees with their probabilities, and in JSON the log-likelihood")
 	flags.BoolVar(&opts.Alternatives, "alternatives", false, "in JSON, also give the likely tags and constituents that the tree lacks")
 	flags.IntVar(&opts.MaxWords, "max-words", parserkit.DefaultMaxWords,
 		"parse a sentence of more than `N` tokens in pieces, as a fallback")
 	completeWith(cmd, "effort", "fast", "default", "best")
-	completeWith(cmd, "decoder", "max-bracket", "max-rule-product", "max-rule-sum", "variational", "viterbi", "min-risk")
+	completeWith(cmd, "decoder", "max-rule-product", "max-rule-sum", "variational", "viterbi", "min-risk")
 }
 
 func addEncodingFlag(cmd *cobra.Command, encoding *charset.Encoding) {

@@ -84,7 +84,7 @@ func (s study) parts() {
 	with := func(name string, first, end, grammars int) {
 		setting := m.NewSetting(grammars, threshold)
 		setting.FirstSpans, setting.EndSpans = first, end
-		s.row(name, m, setting, engine.MaxBracket)
+		s.row(name, m, setting, engine.MaxRuleProduct)
 	}
 	if len(m.Spans) > 1 {
 		with("the quick span model", 0, 1, 0)
@@ -98,13 +98,13 @@ func (s study) parts() {
 	}
 	latent := engine.NewModel(m.Scheme, nil, m.Stored)
 	for _, grammars := range []int{1, len(m.Stored)} {
-		s.row(fmt.Sprintf("no span model, grammars: %d", grammars), latent, latent.NewSetting(grammars, 1e-2), engine.MaxBracket)
+		s.row(fmt.Sprintf("no span model, grammars: %d", grammars), latent, latent.NewSetting(grammars, 1e-2), engine.MaxRuleProduct)
 	}
 }
 
 func (s study) decoders() {
 	for decoder, name := range []string{
-		engine.MaxBracket: "max-bracket", engine.MaxRuleProduct: "max-rule-product", engine.MaxRuleSum: "max-rule-sum",
+		engine.MaxRuleProduct: "max-rule-product", engine.MaxRuleSum: "max-rule-sum",
 		engine.Variational: "variational", engine.Viterbi: "viterbi", engine.MinRisk: "min-risk",
 	} {
 		s.row(name, s.model, s.model.Settings[engine.Default], engine.Decoder(decoder))
@@ -113,12 +113,12 @@ func (s study) decoders() {
 
 func (s study) pruning() {
 	setting := s.model.Settings[engine.Default]
-	s.row(fmt.Sprint("tuned: ", setting.Thresholds), s.model, setting, engine.MaxBracket)
+	s.row(fmt.Sprint("tuned: ", setting.Thresholds), s.model, setting, engine.MaxRuleProduct)
 	setting.Thresholds = make([]float32, len(setting.Thresholds))
 	for _, threshold := range []float32{1e-5, 1e-4, 1e-3, 1e-2, 1e-1} {
 		for stage := range setting.Thresholds {
 			setting.Thresholds[stage] = threshold
 		}
-		s.row(fmt.Sprint(threshold), s.model, setting, engine.MaxBracket)
+		s.row(fmt.Sprint(threshold), s.model, setting, engine.MaxRuleProduct)
 	}
 }

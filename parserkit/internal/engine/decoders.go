@@ -14,8 +14,7 @@ type Decoder int
 
 // The decoders.
 const (
-	MaxBracket Decoder = iota
-	MaxRuleProduct
+	MaxRuleProduct Decoder = iota
 	MaxRuleSum
 	Variational
 	Viterbi
@@ -24,9 +23,6 @@ const (
 
 // minRiskTrees is the length of the list that MinRisk chooses from.
 const minRiskTrees = 50
-
-// BracketCost is the probability above which a bracket is expected to raise F1: about half of the F1 itself.
-const BracketCost = 0.45
 
 // Choose returns the brackets of the tree that a decoder other than Viterbi picks, parents first.
 // The result lasts until the next call.
@@ -39,14 +35,6 @@ func (t *Tally) Choose(decoder Decoder, w *Weights) []int32 {
 		scores = t.conditionalScores(w)
 	case MinRisk:
 		return t.leastRisky()
-	case MaxBracket:
-		t.gains = kernel.Zeroed(t.gains, len(t.scores))
-		for e := range t.gains {
-			for _, b := range t.Brackets.Of(int32(e)) {
-				t.gains[e] += t.Marginals[b] - BracketCost
-			}
-		}
-		scores = t.gains
 	case MaxRuleProduct, Viterbi:
 	}
 	t.derivation = t.decoder.Best(t.derivation[:0], &t.Forest, scores)

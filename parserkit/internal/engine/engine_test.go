@@ -30,7 +30,7 @@ func TestAWarmSearchAllocatesNothing(t *testing.T) {
 					if !p.Open(i, pins) || !p.Search(setting, time.Time{}) || len(p.Tree(engine.MaxRuleProduct)) == 0 {
 						t.Fatalf("no tree for %q", batch.Forms[i])
 					}
-					p.Phrase(p.Tree(engine.MaxBracket)[0], false)
+					p.Phrase(p.Tree(engine.MaxRuleProduct)[0], false)
 				}
 			})
 			if allocations > 0 {

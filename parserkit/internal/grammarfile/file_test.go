@@ -34,7 +34,7 @@ func parse(m *engine.Model, text string) (trees []string) {
 	for _, setting := range m.Settings {
 		p.Read([][]string{m.Scheme.AppendForms(nil, words)}, &setting)
 		if p.Open(0, &chart.Pins{}) && p.Search(&setting, time.Time{}) {
-			trees = append(trees, p.Describe(p.Tree(engine.MaxBracket), false).Tree(words).String())
+			trees = append(trees, p.Describe(p.Tree(engine.MaxRuleProduct), false).Tree(words).String())
 		} else {
 			trees = append(trees, "")
 		}

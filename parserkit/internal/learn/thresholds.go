@@ -31,7 +31,7 @@ func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *
 			setting.Thresholds[i] = threshold
 		}
 	}
-	unpruned := h.parse(m, setting, engine.MaxBracket)
+	unpruned := h.parse(m, setting, engine.MaxRuleProduct)
 	unprunedF1 := compare(h.trees, unpruned).F1()
 	for stage := range stages {
 		// The first stage saves the most time, so it gets the largest part of the allowance.
@@ -41,7 +41,7 @@ func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *
 				return true
 			}
 			set(stage, ladder[rung+1])
-			pruned := h.parse(m, setting, engine.MaxBracket)
+			pruned := h.parse(m, setting, engine.MaxRuleProduct)
 			// On a few hundred trees the loss against gold is mostly luck, so it is
 			// blended with what the change in the trees predicts.
 			const trustInGold = 0.25

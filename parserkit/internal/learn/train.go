@@ -100,7 +100,7 @@ func newSession(scheme *xbar.Scheme, trees, dev []*tree.Tree, opts Options) (*se
 
 func (s *session) score(m *engine.Model, effort engine.Effort) float64 {
 	if s.heldOut != nil {
-		s.meter.devF1 = s.heldOut.Score(m, &m.Settings[effort], engine.MaxBracket).F1()
+		s.meter.devF1 = s.heldOut.Score(m, &m.Settings[effort], engine.MaxRuleProduct).F1()
 	}
 	return s.meter.devF1
 }

@@ -35,18 +35,21 @@ func (p *poll) each(weights *engine.Weights, visit func(t *engine.Tally, sentenc
 	})
 }
 
-// loss is what the decoder would lose by each bracket that it takes, with the taking made gradual:
+// bracketCost is the probability above which a bracket is expected to raise F1: about half of the F1 itself.
+const bracketCost = 0.45
+
+// loss is what a tree would lose by each bracket that is likely enough to be in it, with that choice made gradual:
 // F1 itself is too rough a surface to search, and the log-loss cares about brackets that no tree would show.
 func (p *poll) loss(weights *engine.Weights) float64 {
 	const softness = 0.12
 	losses := make([]float32, len(p.ballots))
 	p.each(weights, func(t *engine.Tally, sentence int) {
 		for bracket, probability := range t.Marginals {
-			loss := float32(engine.BracketCost)
+			loss := float32(bracketCost)
 			if p.right[sentence][bracket] {
 				loss--
 			}
-			losses[sentence] += loss / (1 + chart.Exp((engine.BracketCost-probability)/softness))
+			losses[sentence] += loss / (1 + chart.Exp((bracketCost-probability)/softness))
 		}
 	})
 	total := 0.0
