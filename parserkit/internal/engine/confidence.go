@@ -11,8 +11,9 @@ type Signals [signalCount]float32
 const (
 	constant = iota
 	product
-	// squashedProduct lets the fit trust near-certainty less than the middle of the range.
-	squashedProduct
+	// squashed is a probability as it is, which lets the fit trust near-certainty more or less than the middle
+	// of the range. It is the span model's, which carries the most weight, or else the product's.
+	squashed
 	spanModel
 	meanGrammar
 	mostDoubtfulGrammar
@@ -83,12 +84,12 @@ func (t *Tally) Signals(bracket int32) Signals {
 	}
 	o, span := &t.opinions, t.Brackets.All[bracket]
 	s := Signals{
-		constant: 1, product: logOdds(t.Marginals[bracket]), squashedProduct: 4*t.Marginals[bracket] - 2,
+		constant: 1, product: logOdds(t.Marginals[bracket]), squashed: 4*t.Marginals[bracket] - 2,
 		unknownInSentence: 4 * o.unknownShare, unknownAtEdges: indicator(t.Unknown[span.Start] || t.Unknown[span.End-1]),
 		logWidth: chart.Log(float32(span.End - span.Start)), sentenceDoubt: 4 * o.doubt,
 	}
 	if o.spanModel[bracket] > 0 {
-		s[spanModel] = logOdds(o.spanModel[bracket])
+		s[spanModel], s[squashed] = logOdds(o.spanModel[bracket]), 4*o.spanModel[bracket]-2
 	}
 	if len(t.Posteriors) > 0 {
 		s[meanGrammar], s[mostDoubtfulGrammar] = logOdds(o.mean[bracket]), logOdds(o.lowest[bracket])

@@ -58,25 +58,15 @@ func Adapt(ctx context.Context, base *engine.Model, trees []*tree.Tree, unlabell
 	return outcome, err
 }
 
-// adapt learns from the guessed trees too, but never holds them out.
 func adapt(ctx context.Context, base *engine.Model, trees, guessed []*tree.Tree, opts Options) (Outcome, error) {
-	dev, aside := opts.Dev, []*tree.Tree(nil)
-	if len(dev) == 0 {
-		trees, aside = setAside(trees)
-		dev = aside
-	}
-	s, err := newSession(base.Scheme.Clone(), slices.Concat(trees, guessed), dev, opts)
+	s, err := startSession(base.Scheme.Clone(), trees, guessed, opts)
 	if err != nil {
 		return Outcome{}, err
 	}
 	rehearsal := newRehearsal(base, s, min(int(rehearsalShare*float64(s.words)), mostRehearsed))
 	refinement := s.refinement(base)
 	courses := s.furtherCourses(base, lessonsFor(s.words, refinement.foreign), rehearsal.words, rehearsal.trees)
-	work := s.fitWork() + float64(len(base.Stored))*refinement.work(s.words)
-	for _, c := range courses {
-		work += c.work()
-	}
-	s.meter = newMeter(opts.Progress, work, s.workers)
+	s.plan(opts.Progress, courses, float64(len(base.Stored))*refinement.work(s.words))
 	m, err := s.extend(ctx, base, courses, refinement)
 	if err != nil {
 		return Outcome{}, err
@@ -87,11 +77,7 @@ func adapt(ctx context.Context, base *engine.Model, trees, guessed []*tree.Tree,
 			m.Settings[effort].Thresholds = m.NewSetting(m.Settings[effort].Grammars, 1e-3).Thresholds
 		}
 	}
-	outcome := s.finish(ctx, m)
-	if outcome.Model, err = absorb(ctx, m, aside, slices.Concat(s.trees, rehearsal.trees(0)), opts); err != nil {
-		return Outcome{}, err
-	}
-	return outcome, nil
+	return s.finish(ctx, m, func() []xbar.Tree { return slices.Concat(s.trees, rehearsal.trees(0)) })
 }
 
 // refinement is the further split-merge cycles of each grammar, over the symbols from first on.

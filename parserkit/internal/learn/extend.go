@@ -1,7 +1,6 @@
 package learn
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
@@ -11,7 +10,6 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
 	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
-	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
 // lessons is how a span model goes on from its base.
@@ -71,26 +69,29 @@ func (s *session) extend(ctx context.Context, base *engine.Model, courses []cour
 	return m, nil
 }
 
+const (
+	absorbEpochs     = 3
+	rehearsedPerTree = 3
+)
+
+func (s *session) absorbedWords() int { return s.wordsIn((1 + rehearsedPerTree) * len(s.aside)) }
+
 // absorb has a fitted model learn the trees that were set aside, so that none is wasted.
-// It rehearses those that the model has learned. If the context ends, it returns the model as it was, with the error.
-func absorb(ctx context.Context, m *engine.Model, aside []*tree.Tree, learned []xbar.Tree, opts Options) (*engine.Model, error) {
-	if len(aside) == 0 || ctx.Err() != nil {
-		return m, ctx.Err()
-	}
-	s, err := newSession(m.Scheme.Clone(), aside, nil, opts)
+// It rehearses those that the model has learned.
+func (s *session) absorb(ctx context.Context, m *engine.Model, learned []xbar.Tree) (*engine.Model, error) {
+	last, err := newSession(m.Scheme.Clone(), s.aside, s.seed, s.workers)
 	if err != nil {
 		return nil, err
 	}
-	s.meter = newMeter(nil, 0, s.workers)
-	random := rand.New(rand.NewPCG(s.seed, 4))
-	const rehearsedPerTree = 3
-	courses := s.furtherCourses(m, lessons{epochs: 3, rate: 0.0003, dropoutEpochs: 25}, 0, func(int) []xbar.Tree {
-		older := make([]xbar.Tree, rehearsedPerTree*len(aside))
+	last.meter = s.meter
+	s.meter.hold("learning the trees that were set aside")
+	random, l := rand.New(rand.NewPCG(s.seed, 4)), lessons{epochs: absorbEpochs, rate: 0.0003, dropoutEpochs: 25}
+	courses := last.furtherCourses(m, l, s.wordsIn(rehearsedPerTree*len(s.aside)), func(int) []xbar.Tree {
+		older := make([]xbar.Tree, rehearsedPerTree*len(s.aside))
 		for i := range older {
 			older[i] = learned[random.IntN(len(learned))]
 		}
 		return older
 	})
-	extended, err := s.extend(ctx, m, courses, refinement{})
-	return cmp.Or(extended, m), err
+	return last.extend(ctx, m, courses, refinement{})
 }

@@ -11,14 +11,14 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
-// A twentieth of the trees is set aside, within these bounds. They come in a few long runs:
-// trees from documents of their own are as hard as the new text that the fit is meant for.
+// A tenth of the trees is set aside, within these bounds. They come in runs, since a tree whose neighbours were
+// learned is easier than new text. With fewer runs, the fit would hang on the luck of a few documents.
 const (
-	heldOutShare   = 20
+	heldOutShare   = 10
 	fewestHeldOut  = 60
 	mostHeldOut    = 600
 	longestHeldOut = 200
-	heldOutRuns    = 8
+	heldOutRuns    = 20
 )
 
 // setAside takes some trees out to fit on. Of very few trees it takes none.
@@ -27,8 +27,9 @@ func setAside(trees []*tree.Tree) (train, heldOut []*tree.Tree) {
 	if len(trees) < fewestToSpare {
 		return trees, nil
 	}
-	run := min(max(len(trees)/heldOutShare, fewestHeldOut), mostHeldOut, len(trees)/5) / heldOutRuns
+	count := min(max(len(trees)/heldOutShare, fewestHeldOut), mostHeldOut, len(trees)/5)
 	for i := range heldOutRuns {
+		run := (i+1)*count/heldOutRuns - i*count/heldOutRuns
 		part := trees[i*len(trees)/heldOutRuns : (i+1)*len(trees)/heldOutRuns]
 		first := (len(part) - run) / 2
 		train, heldOut = append(append(train, part[:first]...), part[first+run:]...), append(heldOut, part[first:first+run]...)

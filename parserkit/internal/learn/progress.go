@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/kernel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
 	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
 )
 
@@ -28,15 +29,28 @@ func roundWork(cycle, words int) float64 {
 	return float64(words) * (perWord + perWordInFirstCycle*math.Pow(4, float64(min(cycle, 6)-1)))
 }
 
-func fitWork(words int) float64 {
-	const perWord = 8e7
-	return float64(words) * perWord
+func cyclesWork(cycles, words int) float64 {
+	work := 0.0
+	for cycle := 1; cycle <= cycles; cycle++ {
+		work += float64(latent.CycleRounds()) * roundWork(cycle, words)
+	}
+	return work
+}
+
+func fitWork(words int, spanModel bool) float64 {
+	const perWord, perWordOfWholeChart = 6e7, 3e8
+	if spanModel {
+		return float64(words) * perWord
+	}
+	return float64(words) * perWordOfWholeChart
 }
 
 // meter turns work into reports.
 type meter struct {
-	report      func(Progress)
-	stage       string
+	report func(Progress)
+	stage  string
+	// held keeps the stage's name through the stages within it.
+	held        bool
 	devF1       float64
 	done, total float64
 	started     time.Time
@@ -54,7 +68,8 @@ func newMeter(report func(Progress), total float64, workers int) *meter {
 }
 
 func trialSpeed() float64 {
-	const size, trials = 192, 5
+	// The trial's matrices stay in the cache, and its quickest run is the one that counts.
+	const size, trials, sustained = 192, 5, 0.72
 	a, c, b := kernel.NewMatrix(size, size), kernel.NewMatrix(size, size), kernel.Packed{}
 	b.Pack(a)
 	quickest := time.Hour
@@ -63,12 +78,20 @@ func trialSpeed() float64 {
 		kernel.MulAdd(c, a, &b)
 		quickest = min(quickest, max(time.Since(started), 50*time.Microsecond))
 	}
-	return size * size * size / quickest.Seconds()
+	return sustained * size * size * size / quickest.Seconds()
 }
 
 func (m *meter) begin(stage string) {
-	m.stage = stage
+	if !m.held {
+		m.stage = stage
+	}
 	m.advance(0)
+}
+
+// hold begins the last stage.
+func (m *meter) hold(stage string) {
+	m.begin(stage)
+	m.held = true
 }
 
 func (m *meter) advance(work float64) {
@@ -82,8 +105,8 @@ func (m *meter) advance(work float64) {
 	m.report(Progress{Stage: m.stage, Done: min(m.done/m.total, 1), Remaining: remaining, DevF1: m.devF1})
 }
 
-func (m *meter) end(devF1 float64) {
-	m.devF1, m.done = devF1, m.total
+func (m *meter) end() {
+	m.done = m.total
 	m.advance(0)
 }
 

@@ -8,8 +8,8 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 )
 
-// ladder is the thresholds to choose from. Behind a span model the first is not worth its time.
-var ladder = []float32{3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
+// wholeLadder is the thresholds to choose from. Behind a span model the first is not worth its time.
+var wholeLadder = []float32{3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
 
 // allowedLoss is the F1 that pruning may cost each effort.
 var allowedLoss = [engine.Efforts]float64{engine.Fast: 0.3, engine.Default: 0.12, engine.Best: 0.05}
@@ -20,27 +20,27 @@ const changeCost = 0.1
 
 // tuneThresholds raises each threshold in turn as far as the allowed loss lets it.
 func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *engine.Setting, allowed float64) {
-	// A search of the whole chart is slow, so there the stages after the first share a threshold.
-	stages, ladder := min(len(setting.Thresholds), 2), ladder
-	if len(m.Spans) > 0 {
-		stages, ladder = len(setting.Thresholds), ladder[1:]
+	stages, ladder := len(setting.Thresholds), wholeLadder[1:]
+	if len(m.Spans) == 0 {
+		// A search of the whole chart is slow, so there the stages after the first share a threshold.
+		stages, ladder = min(stages, 2), wholeLadder
 	}
 	setting.Thresholds = slices.Repeat(ladder[:1], len(setting.Thresholds))
-	set := func(stage int, threshold float32) {
-		for i := stage; i == stage || stage == stages-1 && i < len(setting.Thresholds); i++ {
-			setting.Thresholds[i] = threshold
-		}
-	}
 	unpruned := h.parse(m, setting, engine.MaxRuleProduct)
 	unprunedF1 := compare(h.trees, unpruned).F1()
 	for stage := range stages {
+		tuned := setting.Thresholds[stage : stage+1]
+		if stage == stages-1 {
+			tuned = setting.Thresholds[stage:]
+		}
+		set := func(rung int) { copy(tuned, slices.Repeat(ladder[rung:rung+1], len(tuned))) }
 		// The first stage saves the most time, so it gets the largest part of the allowance.
 		budget := allowed * float64(stages+stage+1) / float64(2*stages)
 		tooHigh := sort.Search(len(ladder)-1, func(rung int) bool {
 			if ctx.Err() != nil {
 				return true
 			}
-			set(stage, ladder[rung+1])
+			set(rung + 1)
 			pruned := h.parse(m, setting, engine.MaxRuleProduct)
 			// On a few hundred trees the loss against gold is mostly luck, so it is
 			// blended with what the change in the trees predicts.
@@ -48,7 +48,7 @@ func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *
 			measured, predicted := unprunedF1-compare(h.trees, pruned).F1(), changeCost*(100-compare(unpruned, pruned).F1())
 			return trustInGold*measured+(1-trustInGold)*predicted > budget
 		})
-		set(stage, ladder[tooHigh])
+		set(tooHigh)
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
@@ -42,9 +41,6 @@ type Outcome struct {
 
 const learningRate = 0.004
 
-// longestTree is the most words of a training tree. Its time is cubic, and a step cannot be interrupted.
-const longestTree = 3000
-
 // With fewer words, a treebank gets a single span model, and then several of the quick size.
 const (
 	wordsForSeveralModels = 4000
@@ -63,89 +59,19 @@ func grammarsFor(cycles int) int {
 }
 
 // epochsFor is an upper bound: the held-out trees may end training sooner.
-func epochsFor(words int) int { return min(max(int(8500/math.Sqrt(float64(words))), 8), 40) }
-
-// session is one run of training or adaptation.
-type session struct {
-	scheme  *xbar.Scheme
-	trees   []xbar.Tree
-	words   int
-	lexicon *latent.Lexicon
-	corpus  *latent.Corpus
-	// heldOut is nil if there are too few trees to spare any.
-	heldOut *HeldOut
-	seed    uint64
-	workers int
-	meter   *meter
-}
-
-func newSession(scheme *xbar.Scheme, trees, dev []*tree.Tree, opts Options) (*session, error) {
-	s := &session{scheme: scheme, seed: opts.Seed, workers: opts.Workers}
-	for _, t := range trees {
-		if words := t.Words(); len(words) > longestTree {
-			return nil, fmt.Errorf("the tree that starts with %.60q has %d words, and the limit is %d: check that no bracket joins sentences",
-				strings.Join(words, " "), len(words), longestTree)
-		}
-		s.trees = append(s.trees, scheme.Add(t))
-	}
-	if err := scheme.Check(); err != nil {
-		return nil, err
-	}
-	s.words, s.lexicon, s.corpus = xbar.CountWords(s.trees), latent.NewLexicon(scheme), latent.NewCorpus(s.trees)
-	if heldOut := NewHeldOut(scheme, sample(dev, mostHeldOut), opts.Workers); len(heldOut.trees) > 0 {
-		s.heldOut = heldOut
-	}
-	return s, nil
-}
-
-func (s *session) score(m *engine.Model, effort engine.Effort) float64 {
-	if s.heldOut != nil {
-		s.meter.devF1 = s.heldOut.Score(m, &m.Settings[effort], engine.MaxRuleProduct).F1()
-	}
-	return s.meter.devF1
-}
-
-func (s *session) fitWork() float64 {
-	if s.heldOut == nil {
-		return 1
-	}
-	return fitWork(len(s.heldOut.trees) * s.words / len(s.trees))
-}
-
-// finish fits each effort on the held-out trees.
-func (s *session) finish(ctx context.Context, m *engine.Model) Outcome {
-	s.meter.begin("fitting weights, pruning and confidence")
-	outcome := Outcome{Model: m}
-	for effort := range engine.Efforts {
-		if s.heldOut != nil {
-			s.heldOut.fit(ctx, m, effort)
-			outcome.HeldOut, outcome.F1[effort] = len(s.heldOut.trees), s.score(m, effort)
-		}
-		s.meter.advance(s.fitWork() / float64(engine.Efforts+1))
-	}
-	s.meter.end(outcome.F1[engine.Default])
-	return outcome
-}
+func epochsFor(words int) int { return min(max(2+int(8500/math.Sqrt(float64(words))), 8), 40) }
 
 // Train learns a model from cleaned trees. If the context ends, it makes the best model that it can
 // of what is trained by then, and returns that with the context's error.
 func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options) (Outcome, error) {
-	dev, aside := opts.Dev, []*tree.Tree(nil)
-	if len(dev) == 0 {
-		trees, aside = setAside(trees)
-		dev = aside
-	}
-	s, err := newSession(xbar.NewScheme(tree.Root), trees, dev, opts)
+	s, err := startSession(xbar.NewScheme(tree.Root), trees, nil, opts)
 	if err != nil {
 		return Outcome{}, err
 	}
 	recipe.Cycles = cmp.Or(recipe.Cycles, cyclesFor(s.words))
 	recipe.Grammars = cmp.Or(recipe.Grammars, grammarsFor(recipe.Cycles))
-	courses, work := s.courses(recipe), s.fitWork()+float64(recipe.Grammars)*cyclesWork(0, recipe.Cycles, s.words)
-	for _, c := range courses {
-		work += c.work()
-	}
-	s.meter = newMeter(opts.Progress, work, s.workers)
+	courses := s.courses(recipe)
+	s.plan(opts.Progress, courses, float64(recipe.Grammars)*cyclesWork(recipe.Cycles, s.words))
 
 	var spans []*spanmodel.Model
 	highest := 0.0
@@ -161,9 +87,7 @@ func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options)
 			grammars = append(grammars, grammar)
 		}
 	}
-	outcome := s.finish(ctx, engine.NewModel(s.scheme, spans, grammars))
-	outcome.Model, err = absorb(ctx, outcome.Model, aside, s.trees, opts)
-	return outcome, err
+	return s.finish(ctx, engine.NewModel(s.scheme, spans, grammars), func() []xbar.Tree { return s.trees })
 }
 
 func (s *session) courses(recipe Recipe) []course {
@@ -192,14 +116,6 @@ func (s *session) courses(recipe Recipe) []course {
 
 func spanStage(index, count int) string { return fmt.Sprintf("span model %d of %d", index+1, count) }
 
-func cyclesWork(first, count, words int) float64 {
-	work := 0.0
-	for cycle := first + 1; cycle <= first+count; cycle++ {
-		work += float64(latent.CycleRounds()) * roundWork(cycle, words)
-	}
-	return work
-}
-
 // trainGrammar returns the grammar after the last cycle that the context allows.
 func (s *session) trainGrammar(ctx context.Context, index int, recipe Recipe, spans []*spanmodel.Model) latent.Stored {
 	trainer := latent.NewTrainer(latent.Empty(s.scheme), 0, s.corpus, s.lexicon, s.memberSeed(index), s.workers)
@@ -216,5 +132,3 @@ func (s *session) trainGrammar(ctx context.Context, index int, recipe Recipe, sp
 	}
 	return grammar
 }
-
-func (s *session) memberSeed(index int) uint64 { return s.seed<<8 + uint64(index) }
