@@ -7,7 +7,9 @@ const (
 	widestWrap = 100
 	// usualWrap stands in for the width of a paragraph whose lines are all short.
 	usualWrap = 60
-	bullets   = "-*•◦▪‣·–#"
+	// A line with more than mostWrappedWords is a whole paragraph, as a word processor saves it.
+	mostWrappedWords = 40
+	bullets          = "-*•◦▪‣·–#"
 )
 
 // breaksAtLineEnd tells a heading or a list item, which ends with its line, from a line that was wrapped.
@@ -18,7 +20,12 @@ func (r *Reader) breaksAtLineEnd(d *draft) bool {
 	if r.startsListItem(1) && (consistsOf(d.first.Text, bullets) || isListNumber(d.first.Text) || d.last() == ":") {
 		return true
 	}
-	if !startedLine || linkers.has(d.last()) || consistsOf(d.last(), ",;-–—&"+openers) && d.last() != `"` {
+	switch {
+	case linkers.has(d.last()) || consistsOf(d.last(), ",;-–—&"+openers) && d.last() != `"`:
+		return false
+	case r.unwrapped || end.runs > mostWrappedWords:
+		return !startsWith(next.Text, unicode.IsLower)
+	case !startedLine:
 		return false
 	}
 	// A program that wraps lines would have put the next word on this one, if it fitted.

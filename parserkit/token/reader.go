@@ -23,6 +23,8 @@ type Reader struct {
 	scanner
 	// width is the longest line so far of the paragraph.
 	width int
+	// unwrapped says that a line since the last blank one was too long to have been wrapped.
+	unwrapped bool
 }
 
 // NewReader returns a Reader that reads from r.
@@ -110,8 +112,10 @@ func (r *Reader) extend(d *draft) {
 
 func (r *Reader) takeLineEnd() item {
 	end := r.take()
-	if r.width = max(r.width, min(end.column, widestWrap)); end.column == utf8.RuneCountInString(end.gap) {
-		r.width = 0
+	r.width = max(r.width, min(end.column, widestWrap))
+	r.unwrapped = r.unwrapped || end.runs > mostWrappedWords
+	if end.column == utf8.RuneCountInString(end.gap) {
+		r.width, r.unwrapped = 0, false
 	}
 	return end
 }

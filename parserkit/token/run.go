@@ -14,8 +14,9 @@ const window = 320
 
 var (
 	urlStart = regexp.MustCompile(`^(?i:[a-z][a-z0-9+]{1,15}://|www\.\w|mailto:\w|doi:10\.|` +
-		`([a-z0-9-]+\.){1,4}(com|org|net|edu|gov|io|ly|me|be|uk|de)/)`)
-	email    = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN._%+'’-]{0,63}@[\pL\pN][\pL\pM\pN-]*(\.[\pL\pN][\pL\pM\pN-]*)+`)
+		`([a-z0-9-]+\.){1,4}(com|org|net|edu|gov|info|app|dev|ai|co|io|ly|me|tv|be|uk|de|fr|nl|ch|eu|ca|au|jp|cn)(/|:\d)|` +
+		`(localhost|(\d{1,3}\.){3}\d{1,3}):\d)`)
+	email    = regexp.MustCompile(`^[\pL\pN_][\pL\pM\pN._%+'’-]{0,63}@[\pL\pN][\pL\pM\pN-]*(\.[\pL\pN][\pL\pM\pN-]*)+`)
 	emoticon = regexp.MustCompile(`^(>?[:;=]['’]?[-^o]?(\)+|\(+|D+|[PpOo/\\|*3\]\[])|</?3+|\^_*\^|-_+-|[oO]_[oO]|>_<|` +
 		`\(-?:|8-\)|¯\\_\(ツ\)_/¯)`)
 	wholeMarks = regexp.MustCompile(`^(-[LR][RSC]B-|</?[A-Za-z][A-Za-z0-9]{0,15}/?>|&([A-Za-z]{2,8}|#\d{2,6});|` +
@@ -101,7 +102,7 @@ func (m runMarks) specialWordLength(text, head string, first rune) int {
 	return 0
 }
 
-// isEmoticon tells "great:)" from "(as follows):(", "ratio:3" and "Note:Do".
+// isEmoticon tells "great:)" from "(as follows):(", "ratio:3", "x:-3" and "Note:Do".
 func isEmoticon(face string, before rune, after string) bool {
 	if startsWith(after, func(r rune) bool { return isWordPart(r) || r == '/' || r == '\\' }) {
 		return false
@@ -109,8 +110,9 @@ func isEmoticon(face string, before rune, after string) bool {
 	if before == utf8.RuneError {
 		return true
 	}
-	smiles := strings.HasPrefix(face, ":") || strings.HasPrefix(face, ";-")
-	return smiles && strings.ContainsAny(face, "()") && before != ')' || strings.ContainsRune("!?.,(", before)
+	hasNose := strings.HasPrefix(face, ":-") || strings.HasPrefix(face, ";-")
+	smiles := strings.HasPrefix(face, ":") && strings.ContainsAny(face, "()") || strings.HasPrefix(face, ";)")
+	return (smiles || hasNose && !strings.Contains(face, "3")) && before != ')' || strings.ContainsRune("!?.,(", before)
 }
 
 // urlLength leaves out the sentence's own punctuation, and a closing bracket that the URL did not open.
@@ -157,7 +159,8 @@ func isFormat(r rune) bool {
 	return r >= '\u00ad' && unicode.Is(unicode.Cf, r) && !unicode.Is(unicode.Prepended_Concatenation_Mark, r)
 }
 
-func isApostrophe(r rune) bool { return r == '\'' || r == '’' }
+// isApostrophe includes what keyboards and word processors put in its place.
+func isApostrophe(r rune) bool { return r == '\'' || r == '’' || r == '‘' || r == 'ʼ' }
 
 func prefixLength(text string, accept func(rune) bool) int {
 	return len(text) - len(strings.TrimLeftFunc(text, accept))

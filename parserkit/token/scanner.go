@@ -34,6 +34,8 @@ type item struct {
 	gap  string
 	// line is counted from 1. column is the number of code points before the item on that line.
 	line, column int
+	// runs counts the stretches without a space on that line, up to the item's own.
+	runs int
 }
 
 // scanner is a queue of items that reads no further than it is asked to look.
@@ -46,7 +48,7 @@ type scanner struct {
 	head  int
 
 	offset, line, column int
-	lineBytes            int
+	lineBytes, runs      int
 	gap, run             []byte
 	afterCR              bool
 }
@@ -145,6 +147,7 @@ func (s *scanner) endRun() {
 	}
 	run := string(s.run)
 	s.run = s.run[:0]
+	s.runs++
 	if s.mode == Tokens {
 		s.push(word, run)
 		return
@@ -170,7 +173,7 @@ func (s *scanner) endLine(r rune) {
 		s.push(lineEnd, "")
 		return
 	}
-	s.line, s.column, s.lineBytes = s.line+1, 0, 0
+	s.line, s.column, s.lineBytes, s.runs = s.line+1, 0, 0, 0
 	// A buffered LF must not make it look as if more text had come.
 	if next, _ := s.in.Peek(min(1, s.in.Buffered())); r == '\r' && string(next) == "\n" {
 		_, _ = s.in.Discard(1)
@@ -186,7 +189,7 @@ func (s *scanner) skip(space string) {
 }
 
 func (s *scanner) push(k kind, text string) {
-	it := item{Token: Token{Text: text, Start: s.offset}, kind: k, gap: string(s.gap), line: s.line, column: s.column}
+	it := item{Token: Token{Text: text, Start: s.offset}, kind: k, gap: string(s.gap), line: s.line, column: s.column, runs: s.runs}
 	s.gap = s.gap[:0]
 	s.advance(text)
 	it.End = s.offset

@@ -45,6 +45,9 @@ var tokenCases = map[string]string{
 	"Fine:) ;-) :-( :D <3 ^_^ (ok :P) ratio:3":       "Fine :) ;-) :-( :D <3 ^_^ ( ok :P ) ratio : 3",
 	"a👨‍👩‍👧b 🇯🇵🇫🇷 1️⃣ #️⃣ ❤️! 👍🏼👍🏼":                  "a 👨‍👩‍👧 b 🇯🇵 🇫🇷 1️⃣ #️⃣ ❤️ ! 👍🏼 👍🏼",
 	"soft\u00adly \u200b \ufeffsaid\u200e 5\u00a0km": "soft\u00adly said 5 km",
+	"ok:-P fun;) x:-3 _a@b.org":                      "ok :-P fun ;) x : - 3 _a@b.org",
+	"See a.dev/x, localhost:80/y, 10.0.0.1:9092.":    "See a.dev/x , localhost:80/y , 10.0.0.1:9092 .",
+	"I don‘t, she doesnʼt":                           "I do n‘t , she does nʼt",
 	"-LRB- <b>x</b> &amp; ``y''":                     "-LRB- <b> x </b> &amp; `` y ''",
 }
 
@@ -109,6 +112,15 @@ func TestLayout(t *testing.T) {
 		if got := split(t, text, token.Text); got != want {
 			t.Errorf("%q\n got %s\nwant %s", text, got, want)
 		}
+	}
+}
+
+func TestAParagraphALineEndsWithItsLine(t *testing.T) {
+	paragraph := strings.Repeat("Dogs bark . ", 20)
+	const caption = "A dog of the kind that barks at every passing cart in the town where it lives"
+	got := split(t, paragraph+"Or so\n"+caption+"\nCats purr.\n\n"+caption+"\nToday.", token.Text)
+	if want := "| Or so | " + caption + " | Cats purr . | " + caption + " Today ."; !strings.HasSuffix(got, want) {
+		t.Errorf("got %s", got)
 	}
 }
 

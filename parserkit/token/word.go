@@ -53,12 +53,10 @@ func joins(left string, mark rune, right string) bool {
 		return digits
 	case '&':
 		return len(left) <= 2 && len(right) <= 2
-	case '\'', '’':
-		return true
 	case '-', '‐', '‑':
 		return boundPrefixes.has(left)
 	}
-	return isFormat(mark)
+	return isApostrophe(mark) || isFormat(mark)
 }
 
 // suffixLength takes in the ends of "C++", "C#", "US$" and "Yahoo!".
