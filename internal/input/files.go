@@ -2,6 +2,7 @@
 package input
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -47,6 +48,14 @@ func (f File) Read(stdin io.Reader, enc charset.Encoding, use func(io.Reader) er
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", f.Name(), err)
+	}
+	return nil
+}
+
+// CheckStdinOnce refuses inputs of which two are standard input, since the second would seem to be empty.
+func CheckStdinOnce(paths []string) error {
+	if first := slices.Index(paths, Stdin); first >= 0 && slices.Contains(paths[first+1:], Stdin) {
+		return errors.New("standard input (-) is named twice, but can be read only once: put one of the two in a file")
 	}
 	return nil
 }

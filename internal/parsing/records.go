@@ -19,7 +19,8 @@ func (s *source) readRecords(text io.Reader) error {
 		case len(line) == 0:
 			return nil
 		case line[0] == '[' || string(line) == "{":
-			return fmt.Errorf("line %d: each line must be one JSON object: convert a list with jq -c '.[]', or indented JSON with jq -c", number)
+			return fmt.Errorf("line %d: each line must be one JSON object: convert a list with jq -c '.[]', "+
+				"or indented JSON with jq -c; if this is not JSON, use --input text", number)
 		}
 		document, err := decoder.Input(line, "")
 		if err == nil {
