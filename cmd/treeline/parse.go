@@ -6,9 +6,9 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/treeline-nlp/treeline/internal/parsing"
+	"github.com/treeline-nlp/treeline/internal/terminal"
 )
 
 func newParseCommand() *cobra.Command {
@@ -72,8 +72,7 @@ func wantsColour(when string, out io.Writer) (bool, error) {
 	case "always", "never":
 		return when == "always", nil
 	case "auto":
-		file, ok := out.(*os.File)
-		return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb", nil
+		return terminal.Is(out) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb", nil
 	}
 	return false, fmt.Errorf("unknown value %q for --color: use auto, always or never", when)
 }

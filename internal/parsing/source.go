@@ -8,9 +8,8 @@ import (
 	"os"
 	"strconv"
 
-	"golang.org/x/term"
-
 	"github.com/treeline-nlp/treeline/internal/input"
+	"github.com/treeline-nlp/treeline/internal/terminal"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/token"
 	"github.com/treeline-nlp/treeline/schemas"
@@ -64,7 +63,7 @@ func (s *source) read(file input.File, text io.Reader) error {
 		return errNeedsTokens
 	case mode != token.Text:
 		return s.readLines(text)
-	case file.Path == input.Stdin && isTerminal(s.stdin):
+	case file.Path == input.Stdin && terminal.Is(s.stdin):
 		return s.readTyped(text)
 	case s.cfg.Format == formatJSON:
 		return s.readCountedText(text)
@@ -93,7 +92,7 @@ func (s *source) newJob(placed token.Sentence, document *schemas.Input, index, c
 // readLines makes a document of each line.
 func (s *source) readLines(text io.Reader) error {
 	tags := newTagger(s.grammar)
-	return eachSentence(token.NewReader(text, s.cfg.mode()), func(placed token.Sentence) error {
+	return input.EachSentence(token.NewReader(text, s.cfg.mode()), func(placed token.Sentence) error {
 		for i := range placed.Tokens {
 			placed.Tokens[i].Start -= placed.Start
 			placed.Tokens[i].End -= placed.Start
@@ -111,7 +110,7 @@ func (s *source) readLines(text io.Reader) error {
 // readText makes one document of the whole text.
 func (s *source) readText(r *token.Reader, count int) error {
 	document, index := &schemas.Input{Id: s.id(1)}, -1
-	return eachSentence(r, func(placed token.Sentence) error {
+	return input.EachSentence(r, func(placed token.Sentence) error {
 		index++
 		return s.emit(s.newJob(placed, document, index, count))
 	})
@@ -122,7 +121,7 @@ func (s *source) readCountedText(text io.Reader) error {
 	var copied spool
 	defer copied.close()
 	count := 0
-	err := eachSentence(token.NewReader(io.TeeReader(text, &copied), token.Text), func(placed token.Sentence) error {
+	err := input.EachSentence(token.NewReader(io.TeeReader(text, &copied), token.Text), func(placed token.Sentence) error {
 		if count++; placed.Tokens[len(placed.Tokens)-1].End > math.MaxInt32 {
 			return fmt.Errorf("line %d: offsets in JSON end at %d: cut the text into several files", placed.Line, math.MaxInt32)
 		}
@@ -139,26 +138,6 @@ func (s *source) readTyped(text io.Reader) error {
 	return input.EachLine(text, func(number int, line []byte) error {
 		return s.emitDocument(&schemas.Input{Id: s.id(number), Text: string(line)})
 	})
-}
-
-func eachSentence(r *token.Reader, visit func(token.Sentence) error) error {
-	for {
-		placed, err := r.Read()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err == nil {
-			err = visit(placed)
-		}
-		if err != nil {
-			return err
-		}
-	}
-}
-
-func isTerminal(stream io.Reader) bool {
-	file, ok := stream.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 func isRegularFile(stream io.Reader) bool {

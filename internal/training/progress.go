@@ -6,12 +6,11 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"os"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
+	"github.com/treeline-nlp/treeline/internal/terminal"
 	"github.com/treeline-nlp/treeline/parserkit"
 )
 
@@ -31,7 +30,7 @@ type Display struct {
 // NewDisplay draws on w if that is a terminal.
 func NewDisplay(w io.Writer, log *slog.Logger) *Display {
 	d := &Display{log: log}
-	if file, ok := w.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if terminal.Is(w) {
 		d.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(16),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
 			progressbar.OptionShowDescriptionAtLineEnd(), progressbar.OptionClearOnFinish())

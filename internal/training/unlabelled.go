@@ -24,16 +24,12 @@ func ReadSentences(g *parserkit.Grammar, paths []string, mode token.Mode, enc ch
 	}
 	var sentences [][]string
 	read := func(text io.Reader) error {
-		for r := token.NewReader(text, mode); ; {
-			switch s, err := r.Read(); {
-			case errors.Is(err, io.EOF):
-				return nil
-			case err != nil:
-				return err
-			case len(s.Tokens) > 0:
+		return input.EachSentence(token.NewReader(text, mode), func(s token.Sentence) error {
+			if len(s.Tokens) > 0 {
 				sentences = append(sentences, s.Words())
 			}
-		}
+			return nil
+		})
 	}
 	for _, file := range files {
 		if err := file.Read(stdin, enc, read); err != nil {
