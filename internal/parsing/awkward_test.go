@@ -48,6 +48,15 @@ func TestAwkwardSentences(t *testing.T) {
 			t.Errorf("%s is not one token", whole)
 		}
 	}
+	for _, question := range all[:2] {
+		if !strings.HasPrefix(question.Tree, "(ROOT (SQ (MD ") {
+			t.Errorf("%s is not a question", question.Tree)
+		}
+	}
+	shouted := slices.Index(lines, "THE VALVE MUST BE CLOSED BEFORE USE.")
+	if upper, lower := all[shouted].Tree, all[shouted+1].Tree; !strings.EqualFold(strings.Replace(upper, " (. .)", "", 1), lower) {
+		t.Errorf("capitals give %s, and small letters %s", upper, lower)
+	}
 }
 
 const readWithNLTK = `

@@ -24,6 +24,8 @@ const (
 	formatSVG  = "svg"
 )
 
+const maxWorkers = 4096
+
 // Config says what to read and what to write.
 type Config struct {
 	// Input is text, lines, tokens, tagged or jsonl. Empty means text, or jsonl for a file that is evidently that.
@@ -54,8 +56,8 @@ func (c Config) Validate() error {
 		return errors.New("--kbest does not go with --format svg: use ptb or json")
 	case c.Input == inputTagged && c.namesFields():
 		return errors.New(`--input tagged does not read JSON: give each record "tokens" and "tags"`)
-	case c.Workers < 0:
-		return fmt.Errorf("--workers is %d: it cannot be negative", c.Workers)
+	case c.Workers < 0 || c.Workers > maxWorkers:
+		return fmt.Errorf("--workers is %d: it must be from 1 to %d, or 0 for all cores", c.Workers, maxWorkers)
 	}
 	return c.Options.Validate()
 }

@@ -125,6 +125,7 @@ func (p *pipeline) gather(ctx context.Context) {
 			select {
 			case p.ordered <- b:
 			case <-ctx.Done():
+				return
 			}
 			b = nil
 		case <-ctx.Done():

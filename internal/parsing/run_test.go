@@ -176,15 +176,12 @@ func TestJSONLines(t *testing.T) {
 }
 
 func TestGivenTags(t *testing.T) {
-	tags := bundled(t).Tags()
-	rare := tags[len(tags)-1]
-	tokens := records(t, Config{Input: inputTagged}, "1/2/"+rare+" and/or/ / bark")[0].Tokens
+	tokens := records(t, Config{Input: inputTagged}, "1/2/WRB and/or/ / bark")[0].Tokens
 	var got []string
 	for _, token := range tokens {
 		got = append(got, fmt.Sprint(token.Text, " ", token.Start, token.End))
 	}
-	if !slices.Equal(got, []string{"1/2 0 3", fmt.Sprint("and/or ", 5+len(rare), 11+len(rare)),
-		fmt.Sprint("/ ", 13+len(rare), 14+len(rare)), fmt.Sprint("bark ", 15+len(rare), 19+len(rare))}) || tokens[0].Tag != rare {
+	if !slices.Equal(got, []string{"1/2 0 3", "and/or 8 14", "/ 16 17", "bark 18 22"}) || tokens[0].Tag != "WRB" {
 		t.Errorf("got %+v", tokens)
 	}
 }
@@ -210,6 +207,7 @@ func TestWrongSettings(t *testing.T) {
 		"unknown format": {Format: "xml"},
 		"--pretty":       {Format: formatJSON, Pretty: true},
 		"--workers":      {Workers: -1},
+		"from 1 to 4096": {Workers: 1e9},
 		"unknown effort": {Options: parserkit.Options{Effort: "most"}},
 	} {
 		if _, err := run(t, cfg, ""); err == nil || !strings.Contains(err.Error(), want) {
