@@ -72,6 +72,7 @@ func TestMistakesGetAHint(t *testing.T) {
 	for args, want := range map[string]string{
 		"eval one":                "Usage: treeline eval GOLD PARSED",
 		"parse --fromat json":     "See 'treeline parse --help'",
+		"eval - -":                "named twice",
 		"prase":                   "parse",
 		"parse --encoding elvish": "unknown encoding",
 		"parse --log-level loud":  "unknown log level",

@@ -4,6 +4,8 @@ package scoring
 import (
 	"fmt"
 	"log/slog"
+	"slices"
+	"strings"
 
 	"github.com/treeline-nlp/treeline/internal/treebank"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
@@ -81,19 +83,35 @@ func cleanParse(gold, parsed *tree.Tree, cleaner *tree.Cleaner) *tree.Tree {
 // fillGaps finds which sentences have no parse, where a parser wrote a blank line, or nothing, or stopped early.
 // A parse is put off only as far as the next sentence that has its words.
 func fillGaps(sentences []sentence, parsed []treebank.Entry) []treebank.Entry {
-	filled := make([]treebank.Entry, 0, len(sentences))
-	missing := len(sentences) - len(parsed)
-	for _, e := range parsed {
-		cleaned := tree.Clean(e.Tree)
-		for gap := 0; gap <= missing && cleaned != nil; gap++ {
-			if eval.CheckWords(sentences[len(filled)+gap].gold.Tree, cleaned) == nil {
-				filled, missing = append(filled, make([]treebank.Entry, gap)...), missing-gap
-				break
+	places := map[string][]int{}
+	for i, s := range sentences {
+		if s.gold.Tree != nil {
+			text := textOf(s.gold.Tree)
+			places[text] = append(places[text], i)
+		}
+	}
+	filled := make([]treebank.Entry, len(sentences))
+	next := 0
+	for i, e := range parsed {
+		if cleaned := tree.Clean(e.Tree); cleaned != nil {
+			same, latest := places[textOf(cleaned)], len(sentences)-len(parsed)+i
+			if at, _ := slices.BinarySearch(same, next); at < len(same) && same[at] <= latest {
+				next = same[at]
 			}
 		}
-		filled = append(filled, e)
+		filled[next] = e
+		next++
 	}
-	return append(filled, make([]treebank.Entry, missing)...)
+	return filled
+}
+
+// textOf is the same for two trees just when [eval.CheckWords] accepts them.
+func textOf(t *tree.Tree) string {
+	words := t.Words()
+	for i, word := range words {
+		words[i] = tree.Escape(word)
+	}
+	return strings.Join(words, " ")
 }
 
 func firstMismatch(sentences []sentence, parsed []treebank.Entry) string {

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/treeline-nlp/treeline/internal/input"
 	"github.com/treeline-nlp/treeline/internal/treebank"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
 )
@@ -76,6 +77,9 @@ type Comparison struct {
 
 // Score scores one set of parses, or two, against the gold trees. It warns of each sentence that matches nothing.
 func Score(goldPath string, parsedPaths []string, opts treebank.Options) (*Report, error) {
+	if err := input.CheckStdinOnce(append([]string{goldPath}, parsedPaths...)); err != nil {
+		return nil, err
+	}
 	opts.Log = cmp.Or(opts.Log, slog.Default())
 	gold, err := readEntries(goldPath, opts)
 	if err != nil {

@@ -41,6 +41,8 @@ func TestSentencesStayAligned(t *testing.T) {
 		"a failed parse":           {dogs + cats + fish, dogs + "(())\n" + fish, 6, "sentence 2 matches nothing: there is no parse"},
 		"a blank line":             {dogs + cats + fish, dogs + "\n" + fish, 6, "sentence 2 matches nothing"},
 		"a parser that stopped":    {dogs + cats + fish, dogs + cats, 6, "sentence 3 matches nothing"},
+		"a repeated sentence":      {dogs + cats + dogs, cats + dogs, 6, "sentence 1 matches nothing"},
+		"a parse out of order":     {dogs + cats + fish, fish + cats, 3, "sentence 1 matches nothing"},
 		"no output":                {dogs + cats + fish, "", 0, "fewer parses"},
 		"other tokens":             {dogs + cats + fish, dogs + fish + fish, 6, `sentence 2 matches nothing: token 1 is \"Cats\"`},
 		"a wordless gold tree":     {traces + dogs + cats + fish, "(())\n" + dogs + cats + fish, 9, ""},
