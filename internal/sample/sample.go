@@ -2,6 +2,7 @@
 package sample
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -57,8 +58,8 @@ func Show(ctx context.Context, c *cluster.Cluster, out io.Writer, colour bool) e
 	if err := p.Write(ctx, record); err != nil {
 		return err
 	}
-	if errors.Is(<-ended, complete) {
-		return nil
+	if err := <-ended; !errors.Is(err, complete) {
+		return cmp.Or(err, ctx.Err())
 	}
-	return ctx.Err()
+	return nil
 }
