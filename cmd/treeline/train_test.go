@@ -57,6 +57,10 @@ func TestTrainingMistakesAreCaughtAtOnce(t *testing.T) {
 	for args, want := range map[string]string{
 		"train trees":                      `"output" not set`,
 		"train -o trees trees":             "one of the inputs",
+		"train -o trees .":                 "one of the inputs",
+		"train -o trees other":             "holds trees",
+		"train -o - trees":                 "name the grammar file",
+		"train -o g --dev - -":             "named twice",
 		"train -o . trees":                 "is a folder",
 		"train -o nowhere/g trees":         "cannot write nowhere/g",
 		"train -o g --cycles 40 trees":     "from 1 to 7",
