@@ -30,7 +30,7 @@ type devFlags struct {
 	sidecar                          sidecar.Config
 	review                           review.Config
 	dataDir, kafkaListen, httpListen string
-	partitions                       int
+	layout                           cluster.Layout
 	sample                           bool
 }
 
@@ -54,7 +54,7 @@ The embedded broker is for trying Treeline out, not for production: it has no re
 	flags.StringVar(&f.dataDir, "data-dir", "", "`folder` for the broker's data (default: treeline/dev in the user's data folder)")
 	flags.StringVar(&f.kafkaListen, "kafka-listen", cluster.DefaultAddress, "`address` of the embedded broker")
 	service.AddListenFlag(flags, &f.httpListen, "127.0.0.1:8080")
-	flags.IntVar(&f.partitions, "partitions", 1, "make the sentences, trees and scores topics with `N` partitions")
+	flags.IntVar(&f.layout.Partitions, "partitions", 1, "make the sentences, trees and scores topics with `N` partitions")
 	flags.BoolVar(&f.sample, "sample", false, "stream a short document at the start, and print its trees")
 	f.kafka.AddTopicFlags(flags)
 	f.worker.add(cmd)
@@ -93,7 +93,7 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	if _, err := c.CreateTopics(ctx, cluster.Layout{Partitions: f.partitions, ReplicationFactor: 1}); err != nil {
+	if _, err := c.CreateTopics(ctx, f.layout); err != nil {
 		return unlessStopped(ctx, err)
 	}
 	slog.Info("the embedded broker is up", "kafka", embedded.Address(), "http", server.Address(), "data", f.dataDir)
@@ -117,9 +117,6 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 }
 
 func (f *devFlags) settle() (err error) {
-	if f.partitions < 1 {
-		return errors.New("--partitions must be positive")
-	}
 	if f.dataDir == "" {
 		f.dataDir, err = broker.DefaultDataDir()
 	}
@@ -127,7 +124,7 @@ func (f *devFlags) settle() (err error) {
 		slog.Warn("with --grammar the worker does not use what the sidecar learns; for that, use `treeline grammar publish`")
 	}
 	f.sidecar.Decoder.Encoding = f.worker.Decoder.Encoding
-	return cmp.Or(err, f.worker.settle(), f.sidecar.Validate(), f.review.Settle())
+	return cmp.Or(err, f.layout.Validate(), f.worker.settle(), f.sidecar.Validate(), f.review.Settle())
 }
 
 func showSample(ctx context.Context, c *cluster.Cluster, out io.Writer) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"log/slog"
 
@@ -36,9 +35,6 @@ but warns if one is set up to lose corrections, grammars or the review queue's s
 		Example: "  treeline topics create --brokers kafka-1:9092 --partitions 24 --replication-factor 3",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if layout.Partitions < 1 || layout.ReplicationFactor < 0 {
-				return errors.New("--partitions and --replication-factor must be positive")
-			}
 			c, err := kafka.Open(slog.Default())
 			if err != nil {
 				return err

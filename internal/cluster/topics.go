@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"time"
@@ -56,6 +57,20 @@ type Layout struct {
 	ReplicationFactor int
 }
 
+// maxPartitions is far above any fleet's size. A broker that is asked for millions runs out of memory.
+const maxPartitions = 10_000
+
+// Validate returns an error that names the first setting that is wrong.
+func (l Layout) Validate() error {
+	switch {
+	case l.Partitions < 1 || l.Partitions > maxPartitions:
+		return fmt.Errorf("--partitions is %d: it must be from 1 to %d", l.Partitions, maxPartitions)
+	case l.ReplicationFactor < 0 || l.ReplicationFactor > math.MaxInt16:
+		return fmt.Errorf("--replication-factor is %d: it must be from 1 to the number of brokers", l.ReplicationFactor)
+	}
+	return nil
+}
+
 // TopicState says what CreateTopics did about one topic.
 type TopicState struct {
 	Name    string
@@ -64,6 +79,9 @@ type TopicState struct {
 
 // CreateTopics makes the topics that do not exist yet, and leaves the others as they are.
 func (c *Cluster) CreateTopics(ctx context.Context, layout Layout) ([]TopicState, error) {
+	if err := layout.Validate(); err != nil {
+		return nil, err
+	}
 	client, closeClient := c.admin()
 	defer closeClient()
 	metadata, err := client.Metadata(ctx, &kafka.MetadataRequest{})
@@ -92,9 +110,13 @@ func (c *Cluster) CreateTopics(ctx context.Context, layout Layout) ([]TopicState
 	}
 	var states []TopicState
 	for _, t := range request.Topics {
-		if refusal := response.Errors[t.Topic]; refusal == nil || errors.Is(refusal, kafka.TopicAlreadyExists) {
+		switch refusal := response.Errors[t.Topic]; {
+		case refusal == nil || errors.Is(refusal, kafka.TopicAlreadyExists):
 			states = append(states, TopicState{Name: t.Topic, Created: refusal == nil})
-		} else {
+		case errors.Is(refusal, kafka.InvalidReplicationFactor) && copies > len(metadata.Brokers):
+			err = errors.Join(err, fmt.Errorf("cannot create %s: --replication-factor is %d, and the number of brokers is %d",
+				t.Topic, copies, len(metadata.Brokers)))
+		default:
 			err = errors.Join(err, fmt.Errorf("cannot create %s: %w", t.Topic, refusal))
 		}
 	}

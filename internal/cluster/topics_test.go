@@ -46,6 +46,20 @@ func TestTopicsAreMadeToLast(t *testing.T) {
 	}
 }
 
+func TestALayoutThatCannotBeMetIsNamed(t *testing.T) {
+	b := brokertest.StartEmpty(t)
+	for want, layout := range map[string]cluster.Layout{
+		"--partitions is 0":          {},
+		"--partitions is 10001":      {Partitions: 10_001},
+		"--replication-factor is -1": {Partitions: 1, ReplicationFactor: -1},
+		"the number of brokers is 1": {Partitions: 1, ReplicationFactor: 3},
+	} {
+		if states, err := b.CreateTopics(t.Context(), layout); len(states) > 0 || !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%+v: got %v and %v, want %q", layout, states, err, want)
+		}
+	}
+}
+
 func TestAuditFindsCorrectionsThatExpire(t *testing.T) {
 	b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "treeline.corrections"))
 	warnings, err := b.Audit(t.Context())
