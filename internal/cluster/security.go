@@ -46,25 +46,33 @@ func (s *Settings) saslMechanism() (sasl.Mechanism, error) {
 	if s.SASLMechanism == "" {
 		return nil, nil
 	}
-	password := os.Getenv(PasswordVariable)
+	password := asTyped(os.Getenv(PasswordVariable))
 	if s.SASLPasswordFile != "" {
 		file, err := os.ReadFile(s.SASLPasswordFile)
 		if err != nil {
 			return nil, fmt.Errorf("--sasl-password-file: %w", err)
 		}
-		password = strings.TrimRight(strings.TrimPrefix(string(file), "\uFEFF"), "\r\n")
+		if password = asTyped(string(file)); password == "" {
+			return nil, fmt.Errorf("--sasl-password-file: %s is empty", s.SASLPasswordFile)
+		}
 	}
+	username := asTyped(s.SASLUsername)
 	algorithm := scram.SHA512
 	switch strings.ToLower(s.SASLMechanism) {
 	case "plain":
-		return plain.Mechanism{Username: s.SASLUsername, Password: password}, nil
+		return plain.Mechanism{Username: username, Password: password}, nil
 	case "scram-sha-256":
 		algorithm = scram.SHA256
 	}
-	mechanism, err := scram.Mechanism(algorithm, s.SASLUsername, password)
+	mechanism, err := scram.Mechanism(algorithm, username, password)
 	if err != nil {
 		// The library's own message quotes the password.
 		return nil, fmt.Errorf("the SASL user name or password holds a character that %s forbids", s.SASLMechanism)
 	}
 	return mechanism, nil
+}
+
+// asTyped drops what an editor adds to a file. Variables need it too, since Kubernetes fills them from such files.
+func asTyped(secret string) string {
+	return strings.TrimRight(strings.TrimPrefix(secret, "\uFEFF"), "\r\n")
 }

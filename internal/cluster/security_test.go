@@ -67,12 +67,12 @@ func roundTrip(t *testing.T, c *cluster.Cluster) {
 }
 
 func TestEachWayToLogIn(t *testing.T) {
-	t.Setenv(cluster.PasswordVariable, password)
+	t.Setenv(cluster.PasswordVariable, password+"\n")
 	certificate := brokertest.NewCertificate(t)
 	for _, mechanism := range []string{"plain", "scram-sha-256", "scram-sha-512"} {
 		roundTrip(t, open(t, login(t, mechanism, password), wantsLogin(mechanism)...))
 	}
-	fromVariable := cluster.Settings{TLSCA: certificate.File, SASLMechanism: "PLAIN", SASLUsername: "ali"}
+	fromVariable := cluster.Settings{TLSCA: certificate.File, SASLMechanism: "PLAIN", SASLUsername: "ali\n"}
 	roundTrip(t, open(t, fromVariable, append(wantsLogin("plain"), certificate.Broker(tls.NoClientCert))...))
 	mutual := cluster.Settings{TLSCA: certificate.File, TLSCert: certificate.File, TLSKey: certificate.KeyFile}
 	roundTrip(t, open(t, mutual, certificate.Broker(tls.RequireAndVerifyClientCert)))
@@ -103,6 +103,14 @@ func TestAFailureToConnectNamesTheSetting(t *testing.T) {
 				t.Errorf("got %q, want %q in it and no secret", message, c.want)
 			}
 		})
+	}
+}
+
+func TestAnEmptyPasswordFileIsNamed(t *testing.T) {
+	settings := login(t, "plain", "")
+	settings.Brokers = []string{cluster.DefaultAddress} // Open does not connect.
+	if _, err := settings.Open(nil); !strings.Contains(fmt.Sprint(err), "password is empty") {
+		t.Errorf("got %v", err)
 	}
 }
 
