@@ -99,6 +99,7 @@ func TestBadInputIsRefusedWithItsCause(t *testing.T) {
 		{`{"text": 7}`, "", `field "text" is a number: it must be a string`},
 		{`{"text": "x", "id": {}}`, "", `field "id" is an object`},
 		{`{"text": "x", "metadata": "y"}`, "", `field "metadata" is a string`},
+		{`{"text": "x", "metadata": {"n": 1e999}}`, "", "1e999, which is too large"},
 		{`{"text": "cut \ud83d"}`, "", "half of a character"},
 		{`{"text": "x", "metadata": {"a": "\ude00\ud83d"}}`, "", "half of a character"},
 		{`{"text": "x", "metadata": {"a":` + strings.Repeat("[", 40) + strings.Repeat("]", 40) + `}}`, "", "nested more than"},
@@ -138,7 +139,7 @@ func TestTooManyConstraintsAreRefusedUnread(t *testing.T) {
 }
 
 func TestMetadataKeepsItsDigits(t *testing.T) {
-	const metadata = `{"big":1234567890123456789,"huge":1e999,"list":[1.0,0.25,null,true,{"x":"é"}],"n":3}`
+	const metadata = `{"big":1234567890123456789,"huge":1e300,"list":[1.0,0.25,null,true,{"x":"é"}],"n":3}`
 	in, err := schemas.Decoder{}.Input([]byte(`{"text": "x", "metadata": `+metadata+`}`), "")
 	if err != nil {
 		t.Fatal(err)
@@ -219,6 +220,9 @@ func FuzzInput(f *testing.F) {
 			t.Fatalf("%v came back from protobuf as %v, %v", in, again, err)
 		}
 		written := marshal(t, schemas.JSON, in)
+		if err := schemas.Unmarshal([]byte(written), "", new(schemas.Input)); err != nil {
+			t.Fatalf("protobuf's own reader refuses %s: %v", written, err)
+		}
 		again, err := schemas.Decoder{}.Input([]byte(written), "")
 		if err != nil && !strings.Contains(err.Error(), "nested") || err == nil && marshal(t, schemas.JSON, again) != written {
 			t.Fatalf("%s came back from JSON as %v, %v", written, again, err)

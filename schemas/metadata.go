@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"maps"
-	"math"
 	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
@@ -44,7 +43,11 @@ func (r *fieldReader) metadataValue(decoded any, depth int) *structpb.Value {
 	case bool:
 		return structpb.NewBoolValue(v)
 	case json.Number:
-		number, _ := v.Float64()
+		number, err := v.Float64()
+		if err != nil {
+			// Its digits could be kept, but protobuf's readers would refuse the trees that carry them.
+			r.fail("field \"metadata\" holds %.40s, which is too large for a number: put it in quotes", v)
+		}
 		value := structpb.NewNumberValue(number)
 		if string(appendFloat(nil, number)) != v.String() {
 			value.ProtoReflect().SetUnknown(protowire.AppendString(protowire.AppendTag(nil, digitsField, protowire.BytesType), v.String()))
@@ -108,7 +111,7 @@ func originalDigits(v *structpb.Value) []byte {
 	}
 	digits, _ := protowire.ConsumeBytes(unknown[n:])
 	number, err := json.Number(digits).Float64()
-	if !json.Valid(digits) || number != v.GetNumberValue() || err != nil && !math.IsInf(number, 0) {
+	if !json.Valid(digits) || err != nil || number != v.GetNumberValue() {
 		return nil
 	}
 	return digits
