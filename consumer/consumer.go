@@ -34,6 +34,17 @@ type Config struct {
 	Logger *slog.Logger
 }
 
+// validate refuses what no amount of waiting would mend.
+func (c Config) validate() error {
+	switch {
+	case len(c.Brokers) == 0:
+		return errors.New("the consumer has no brokers")
+	case c.Topic == "":
+		return errors.New("the consumer has no topic")
+	}
+	return nil
+}
+
 // Record is one Kafka record. Its slices belong to the receiver.
 type Record struct {
 	Topic     string

@@ -53,6 +53,12 @@ func NewGroup(cfg GroupConfig) *Group {
 // It waits for a topic that does not exist yet. An error means bad settings, or that the last work was not
 // committed and will be delivered again.
 func (g *Group) Run(ctx context.Context, handle Handler) error {
+	if err := g.cfg.validate(); err != nil {
+		return err
+	}
+	if g.cfg.Group == "" {
+		return errors.New("the consumer has no group")
+	}
 	defer g.source.forget()
 	for ctx.Err() == nil {
 		// Without its topic, kafka-go would join and leave in a tight loop.

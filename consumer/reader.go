@@ -36,9 +36,13 @@ func NewReader(cfg Config) *Reader {
 }
 
 // Run calls handle for each record, one call at a time and in order within a partition, and then for new records
-// as they come. It waits for a topic that does not exist yet. It returns handle's first error, or nil when ctx ends.
-// Call it once.
+// as they come. It waits for a topic that does not exist yet. It returns handle's first error, an error for bad
+// settings, or nil when ctx ends. Call it once.
 func (r *Reader) Run(ctx context.Context, handle func(Record) error) error {
+	if err := r.source.validate(); err != nil {
+		r.stop(err)
+		return err
+	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var serial sync.Mutex
@@ -96,8 +100,13 @@ func (r *Reader) advance(partition int, next int64) {
 // a replay has caught up, and to read your own writes. It returns ErrNoTopic at once if there is no such topic,
 // and otherwise retries until ctx ends or Run returns. Do not call it from Run's handler.
 func (r *Reader) Sync(ctx context.Context) error {
-	ends, err := r.ends(ctx)
-	if err != nil {
+	asking, stopAsking := context.WithCancel(ctx)
+	defer stopAsking()
+	defer context.AfterFunc(r.stopped, stopAsking)()
+	ends, err := r.ends(asking)
+	if err != nil && ctx.Err() == nil && r.stopped.Err() != nil {
+		return context.Cause(r.stopped)
+	} else if err != nil {
 		return fmt.Errorf("%s: %w", r.source.Topic, err)
 	}
 	for partition := 0; partition < len(ends); {

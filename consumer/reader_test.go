@@ -6,6 +6,7 @@ import (
 	"net"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -139,6 +140,22 @@ func TestReplayReturnsTheHandlersError(t *testing.T) {
 	err := consumer.Replay(t.Context(), b.Consumer("t"), func(consumer.Record) error { calls++; return failure })
 	if !errors.Is(err, failure) || calls != 1 {
 		t.Errorf("got %v after %d calls", err, calls)
+	}
+}
+
+func TestBadSettingsFailAtOnce(t *testing.T) {
+	t.Parallel()
+	b := brokertest.StartEmpty(t)
+	ctx, cancel := context.WithTimeout(t.Context(), brokertest.Patience)
+	defer cancel()
+	for want, err := range map[string]error{
+		"no brokers": consumer.Replay(ctx, consumer.Config{Topic: "t"}, nil),
+		"no topic":   consumer.NewGroup(consumer.GroupConfig{Config: b.Consumer(""), Group: "g"}).Run(ctx, nil),
+		"no group":   consumer.NewGroup(consumer.GroupConfig{Config: b.Consumer("t")}).Run(ctx, nil),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) || ctx.Err() != nil {
+			t.Errorf("got %v, want %q at once", err, want)
+		}
 	}
 }
 
