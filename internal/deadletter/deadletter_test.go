@@ -3,6 +3,7 @@ package deadletter_test
 import (
 	"bytes"
 	"errors"
+	"log/slog"
 	"reflect"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/broker/brokertest"
+	"github.com/treeline-nlp/treeline/internal/cluster"
 	"github.com/treeline-nlp/treeline/internal/deadletter"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
@@ -51,6 +53,21 @@ func TestListingShowsEachLetterOnceAndFilters(t *testing.T) {
 	err := deadletter.Each(t.Context(), b.Cluster, deadletter.Filter{Names: []string{"t/0/3"}}, nil)
 	if err == nil || !strings.Contains(err.Error(), "t/0/3") {
 		t.Errorf("an unknown name gave %v", err)
+	}
+}
+
+func TestAMisspeltReasonIsPointedOut(t *testing.T) {
+	t.Parallel()
+	b := brokertest.Start(t)
+	setAside(t, b, consumer.Record{Topic: "t"}, "too-large")
+	var log strings.Builder
+	settings := cluster.Settings{Brokers: b.Brokers}
+	c, err := settings.Open(slog.New(slog.NewTextHandler(&log, nil)))
+	if err == nil {
+		err = deadletter.Each(t.Context(), c, deadletter.Filter{Reason: "too_large"}, nil)
+	}
+	if err != nil || !strings.Contains(log.String(), "reason=too_large others=[too-large]") {
+		t.Errorf("got %v and the log %q", err, log.String())
 	}
 }
 

@@ -18,6 +18,9 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
+// ReasonDamaged is the reason of a letter that stands for a whole batch, which cannot be replayed.
+const ReasonDamaged = "damaged-batch"
+
 const (
 	// originHeader gives a replayed record the position that it first had, so that a derived id stays the same.
 	originHeader = "treeline-origin"

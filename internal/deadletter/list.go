@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"maps"
 	"slices"
 	"strings"
 
@@ -28,18 +29,9 @@ func Each(ctx context.Context, c *cluster.Cluster, filter Filter, visit func(*sc
 	if err := c.Check(ctx, c.Topics.DeadLetters); err != nil {
 		return err
 	}
-	type place struct {
-		partition int
-		offset    int64
-	}
-	latest := map[string]place{}
 	topic := c.Consumer(c.Topics.DeadLetters)
-	if err := consumer.Replay(ctx, topic, func(r consumer.Record) error {
-		if latest[string(r.Key)] = (place{r.Partition, r.Offset}); r.Value == nil {
-			delete(latest, string(r.Key))
-		}
-		return nil
-	}); err != nil {
+	latest, err := waiting(ctx, topic)
+	if err != nil {
 		return err
 	}
 	if unknown := slices.DeleteFunc(slices.Clone(filter.Names), func(name string) bool {
@@ -48,16 +40,44 @@ func Each(ctx context.Context, c *cluster.Cluster, filter Filter, visit func(*sc
 	}); len(unknown) > 0 {
 		return fmt.Errorf("no letter waits under the name %s", strings.Join(unknown, ", "))
 	}
-	return consumer.Replay(ctx, topic, func(r consumer.Record) error {
+	reasons := map[string]bool{}
+	err = consumer.Replay(ctx, topic, func(r consumer.Record) error {
 		if at, known := latest[string(r.Key)]; !known || at != (place{r.Partition, r.Offset}) {
 			return nil
 		}
 		letter := new(schemas.DeadLetter)
 		if err := schemas.Unmarshal(r.Value, r.Header(schemas.ContentTypeHeader), letter); err != nil || letter.GetTopic() == "" {
 			slog.Warn("passing over a record that is no dead letter", "record", position(r.Topic, r.Partition, r.Offset))
-		} else if filter.chooses(letter) {
+			return nil
+		}
+		reasons[letter.GetReason()] = true
+		if filter.chooses(letter) {
 			return visit(letter)
 		}
 		return nil
 	})
+	// A misspelt reason would otherwise look like a clean topic.
+	if err == nil && filter.Reason != "" && len(reasons) > 0 && !reasons[filter.Reason] {
+		topic.Logger.Warn("no letter has this reason", "reason", filter.Reason, "others", slices.Sorted(maps.Keys(reasons)))
+	}
+	return err
+}
+
+type place struct {
+	partition int
+	offset    int64
+}
+
+// waiting returns, by name, where the latest copy is of each letter that has not been replayed.
+func waiting(ctx context.Context, topic consumer.Config) (map[string]place, error) {
+	latest := map[string]place{}
+	err := consumer.Replay(ctx, topic, func(r consumer.Record) error {
+		if r.Value == nil {
+			delete(latest, string(r.Key))
+		} else {
+			latest[string(r.Key)] = place{r.Partition, r.Offset}
+		}
+		return nil
+	})
+	return latest, err
 }

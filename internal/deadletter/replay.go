@@ -16,9 +16,6 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-// ReasonDamaged is the reason of a letter that stands for a whole batch, which cannot be replayed.
-const ReasonDamaged = "damaged-batch"
-
 const replayTimeout = 30 * time.Second
 
 // Replay writes each chosen letter's record to its topic again, and then marks the letter as replayed, with a tombstone.
