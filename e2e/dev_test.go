@@ -72,6 +72,17 @@ func TestTheMainJob(t *testing.T) {
 	}
 }
 
+func TestTheCommandsInTheGreetingFindRenamedTopics(t *testing.T) {
+	t.Parallel()
+	dev, _ := startDev(t, t.TempDir(), "--topic-prefix", "news", "--sentences-topic", "raw", "--trees-topic", "parsed")
+	advised := func(label string) string {
+		return regexp.MustCompile(label + ` +(.* --brokers .*)`).FindStringSubmatch(dev.Stderr.String())[1]
+	}
+	if got := run(t, "", "sh", "-c", advised("Send text")+" && "+advised("Read trees")+" --count 1"); !strings.Contains(got, "Dogs") {
+		t.Errorf("got %q", got)
+	}
+}
+
 // expectNamedMetricsExist checks the alerts, the dashboard and the manual against a process that runs every service.
 func expectNamedMetricsExist(t *testing.T, dev *rig.Process) {
 	page, err := dev.Get("/metrics")

@@ -111,7 +111,7 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 		if f.sample {
 			showSample(ctx, c, cmd.OutOrStdout())
 		}
-		f.greet(cmd.ErrOrStderr(), c, server, page)
+		greet(cmd, c, server, page)
 	}
 	return parts.Wait()
 }
@@ -134,15 +134,17 @@ func showSample(ctx context.Context, c *cluster.Cluster, out io.Writer) {
 	}
 }
 
-func (f *devFlags) greet(w io.Writer, c *cluster.Cluster, server *service.Server, page string) {
+func greet(cmd *cobra.Command, c *cluster.Cluster, server *service.Server, page string) {
 	reach := ""
 	if c.Brokers[0] != cluster.DefaultAddress {
 		reach = " --brokers " + c.Brokers[0]
 	}
-	if prefix := *f.kafka.Prefix; prefix != cluster.DefaultPrefix {
-		reach += fmt.Sprintf(" --topic-prefix %q", prefix)
+	for _, name := range []string{"topic-prefix", "sentences-topic", "trees-topic"} {
+		if flag := cmd.Flag(name); flag.Changed {
+			reach += fmt.Sprintf(" --%s %q", name, flag.Value)
+		}
 	}
-	fmt.Fprintf(w, `
+	fmt.Fprintf(cmd.ErrOrStderr(), `
 Treeline is running. Ctrl-C stops it.
 
   Review page   %[6]s

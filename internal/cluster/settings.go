@@ -22,8 +22,8 @@ const DefaultAddress = "127.0.0.1:9092"
 // because every user of a machine can read a command line.
 const PasswordVariable = "TREELINE_SASL_PASSWORD" //nolint:gosec // A name, not a secret.
 
-// DefaultPrefix starts the name of each topic, unless a flag says otherwise.
-const DefaultPrefix = "treeline."
+// defaultPrefix starts the name of each topic, unless a flag says otherwise.
+const defaultPrefix = "treeline."
 
 // Settings are the Kafka flags. With Brokers set, the zero value is ready to use.
 type Settings struct {
@@ -57,7 +57,7 @@ func (s *Settings) AddFlags(flags *pflag.FlagSet) {
 
 // AddTopicFlags adds only the flags that name topics, for a command that brings its own broker.
 func (s *Settings) AddTopicFlags(flags *pflag.FlagSet) {
-	s.Prefix = flags.String("topic-prefix", DefaultPrefix, "`start` of each topic's name")
+	s.Prefix = flags.String("topic-prefix", defaultPrefix, "`start` of each topic's name")
 	for _, t := range s.Topics.all() {
 		flags.StringVar(t.name, t.role+"-topic", "", "`name` of the "+t.role+" topic, in place of the prefix and \""+t.role+"\"")
 	}
@@ -65,7 +65,7 @@ func (s *Settings) AddTopicFlags(flags *pflag.FlagSet) {
 
 // topics returns every topic's name.
 func (s *Settings) topics() Topics {
-	prefix, topics := DefaultPrefix, s.Topics
+	prefix, topics := defaultPrefix, s.Topics
 	if s.Prefix != nil {
 		prefix = *s.Prefix
 	}
