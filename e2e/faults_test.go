@@ -53,12 +53,17 @@ func TestSIGTERMRepeatsNothing(t *testing.T) {
 	}
 }
 
-func TestASentenceThatTakesTooLongIsAFallback(t *testing.T) {
+func TestTheLimitsOnTimeAndUnpackedSize(t *testing.T) {
 	t.Parallel()
 	kafka := startKafka(t, 1)
-	startWorker(t, kafka.Brokers, "--sentence-timeout", "1us")
-	must(t, kafka.Feed(t.Context(), []string{strings.Repeat("Dogs bark and ", 60) + "cats purr."}))
+	worker := startWorker(t, kafka.Brokers, "--sentence-timeout", "1us", "--max-record-bytes", "1000")
+	slow, packed := strings.Repeat("Dogs bark and ", 60)+"cats purr.", run(t, strings.Repeat("a ", 501), "gzip")
+	must(t, kafka.Feed(t.Context(), []string{slow, packed}))
+	must(t, worker.Explain(kafka.Drain(t.Context())))
 	if got := run(t, "", program(t), "tail", "--brokers", kafka.Brokers[0], "--count", "1"); !strings.Contains(got, `"fallback":true`) {
-		t.Errorf("got %s", got)
+		t.Errorf("the slow sentence got %s", got)
+	}
+	if got := run(t, "", program(t), "dead-letters", "list", "--brokers", kafka.Brokers[0]); !strings.Contains(got, "\ttoo-large\tunpacked") {
+		t.Errorf("the packed record got %q", got)
 	}
 }

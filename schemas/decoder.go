@@ -30,6 +30,7 @@ type Decoder struct {
 	// A name with dots reaches into objects.
 	TextField, IDField string
 	// MaxSize is the number of bytes that text or JSON may have, once it is unpacked. Zero means 16 MiB.
+	// The error for more wraps [charset.ErrTooLong].
 	MaxSize int
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/deadletter"
 	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/token"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -48,7 +49,10 @@ func (w *worker) decode(d *document) {
 		return
 	}
 	input, err := w.Decoder.Input(d.record.Value, d.record.Header(schemas.ContentTypeHeader))
-	if err != nil {
+	if errors.Is(err, charset.ErrTooLong) {
+		d.fail(wholeRecord, reasonTooLarge, fmt.Errorf("unpacked, the record is above --max-record-bytes, which is %d", w.Decoder.MaxSize))
+		return
+	} else if err != nil {
 		d.fail(wholeRecord, reasonUnreadable, err)
 		return
 	}
