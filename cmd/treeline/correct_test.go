@@ -29,11 +29,16 @@ func TestCorrectAndExport(t *testing.T) {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 
+	o.run(dogs, "correct", "--annotator", "")
 	backup := o.run("", "export", "--format", "json")
 	restored := operator{t, brokertest.Start(t).Brokers[0]}
-	restored.run(backup, "correct", "--input", "jsonl")
+	restored.run(backup, "correct", "--annotator", "")
 	if got := restored.run("", "export", "--format", "json"); got != backup || !strings.Contains(got, `"id":"doc","sentence_index":1`) {
 		t.Errorf("got\n%s\nwant\n%s", got, backup)
+	}
+	restored.run(backup, "correct", "--annotator", "", "--withdraw")
+	if left := restored.run("", "export"); left != "" {
+		t.Errorf("withdrawing the backup's records left\n%s", left)
 	}
 }
 

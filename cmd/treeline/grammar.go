@@ -159,11 +159,14 @@ func (f *grammarFlags) listCommand() *cobra.Command {
 			if format != "table" && format != "json" {
 				return fmt.Errorf("unknown format %q: use table or json", format)
 			}
+			if last < 0 {
+				return errors.New("--last cannot be negative")
+			}
 			return f.withRegistry(cmd.Context(), func(_ *cluster.Cluster, reg *registry.Registry) error {
 				if format == "json" {
 					return json.NewEncoder(cmd.OutOrStdout()).Encode(reg.State().Report())
 				}
-				return reg.State().Report().WriteTables(cmd.OutOrStdout(), max(last, 0))
+				return reg.State().Report().WriteTables(cmd.OutOrStdout(), last)
 			})
 		},
 	}

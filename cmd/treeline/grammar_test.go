@@ -40,6 +40,7 @@ func TestGrammarCommands(t *testing.T) {
 		"use --opaque":       {"publish", tempFile(t, "no grammar")},
 		"unknown command":    {"rolback"},
 		"is empty":           {"publish", "--opaque", tempFile(t, "")},
+		"cannot be negative": {"list", "--last", "-1"},
 		"has been published": {"activate", "0000"},
 	} {
 		if _, err := o.try("", append([]string{"grammar"}, args...)...); err == nil || !strings.Contains(err.Error(), want) {

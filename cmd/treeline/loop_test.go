@@ -54,6 +54,7 @@ func tempFile(t *testing.T, content string) string {
 	return path
 }
 
+// toyGrammar has a span model, which toybank.Grammar lacks, so that the sidecar tunes that too.
 func toyGrammar(t *testing.T) string {
 	g, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(1, 100), parserkit.TrainOptions{Cycles: 1, Grammars: 1})
 	if err != nil {
