@@ -45,6 +45,7 @@ On an address that is not loopback it needs an access token, or a proxy that nam
 			if err := cfg.CheckAddress(server.Address()); err != nil {
 				return err
 			}
+			review.AnswerEarly(server)
 			slog.Info("serving HTTP", "address", server.Address(), "page", review.URL(server.Address()))
 			if err := c.Await(ctx); err != nil {
 				return unlessStopped(ctx, err)

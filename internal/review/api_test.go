@@ -102,6 +102,7 @@ func TestOtherSitesAreRefused(t *testing.T) {
 	for _, host := range []string{"localhost:1", "[::1]:1", "Trees.test"} {
 		s.expect(200, "grammar", "GET api/status", "", "Host", host)
 	}
+	s.expect(404, "", "GET elsewhere", "")
 	s.expect(404, "", "GET static/%2e%2e/web.go", "")
 	if status, _, header := s.send("GET ", ""); status != http.StatusOK || header.Get("Content-Security-Policy") != contentPolicy {
 		t.Errorf("the page came with %d and %v", status, header)

@@ -47,7 +47,10 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	}
 	defer s.registry.Close()
 	s.queue = queue.New(cfg.Config, c)
-	httpServer.Mux.Handle("/", s.guard(s.routes()))
+	guarded := s.guard(s.routes())
+	for _, pattern := range []string{"/{$}", "/static/", "/api/"} {
+		httpServer.Mux.Handle(pattern, guarded)
+	}
 
 	running, ctx := errgroup.WithContext(ctx)
 	running.Go(func() error { return s.queue.Run(ctx) })
@@ -57,6 +60,18 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 		return unlessEnded(ctx, err)
 	})
 	return running.Wait()
+}
+
+// AnswerEarly has the server ask callers to try again until Run has added the routes, which wait for Kafka and the plugin.
+// It would otherwise say that the page does not exist.
+func AnswerEarly(httpServer *service.Server) {
+	httpServer.Mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
+		if err := httpServer.Ready(); err != nil {
+			writeError(w, refusal(http.StatusServiceUnavailable, "the server is not ready: %v", err))
+			return
+		}
+		http.NotFound(w, r)
+	})
 }
 
 func unlessEnded(ctx context.Context, err error) error {

@@ -91,11 +91,13 @@ func startSite(t *testing.T, adjust ...func(*Config)) *site {
 	httpServer, err := service.Listen("127.0.0.1:0")
 	must(t, err)
 	t.Cleanup(httpServer.Close)
+	s.url = URL(httpServer.Address())
+	AnswerEarly(httpServer)
+	s.expect(http.StatusServiceUnavailable, "not ready", "POST api/parse", sentence)
 	ended := make(chan error)
 	go func() { ended <- Run(t.Context(), cfg, s.Cluster, follower.Host, httpServer) }()
 	t.Cleanup(func() { must(t, <-ended) })
 	brokertest.Eventually(t, "the server is ready", func() bool { return httpServer.Ready() == nil })
-	s.url = URL(httpServer.Address())
 	return s
 }
 
