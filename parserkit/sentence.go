@@ -2,8 +2,8 @@ package parserkit
 
 import (
 	"fmt"
-	"strings"
-	"unicode"
+
+	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
 // Sentence is what the parser takes: the words, and whatever is already known of their tree.
@@ -75,6 +75,4 @@ func (c Constraint) describe() string {
 }
 
 // writable reports whether a bracketed tree can carry the label.
-func writable(label string) bool {
-	return !strings.ContainsFunc(label, func(r rune) bool { return r == '(' || r == ')' || unicode.IsSpace(r) })
-}
+func writable(label string) bool { return tree.Escape(label) == label }
