@@ -66,7 +66,7 @@ type Table struct {
 }
 
 func (l *Layout) newTable() *Table {
-	values := make([]float32, l.ruleSize+l.entries[len(l.entries)-1])
+	values := kernel.NewLarge(l.ruleSize + l.entries[len(l.entries)-1])
 	return &Table{l, values, values[:l.ruleSize], values[l.ruleSize:]}
 }
 
