@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/treeline-nlp/treeline/internal/headroom"
 	"github.com/treeline-nlp/treeline/internal/parsing"
 	"github.com/treeline-nlp/treeline/internal/terminal"
 )
@@ -46,6 +47,7 @@ With lines, tokens and tagged, output line N answers input line N.`,
 			if err != nil {
 				return err
 			}
+			headroom.Keep(cfg.Workers)
 			return parsing.Run(cmd.Context(), grammar, cfg, paths, cmd.InOrStdin(), cmd.OutOrStdout())
 		},
 	}

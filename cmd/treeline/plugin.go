@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/treeline-nlp/treeline/internal/headroom"
 	"github.com/treeline-nlp/treeline/internal/hotswap"
 	"github.com/treeline-nlp/treeline/parserkit/english"
 	"github.com/treeline-nlp/treeline/plugin"
@@ -28,7 +29,10 @@ func newPluginCommand() *cobra.Command {
 		Short:  "Run as the built-in plugin; workers do this themselves",
 		Hidden: true,
 		Args:   cobra.NoArgs,
-		Run:    func(*cobra.Command, []string) { plugin.Serve(plugin.LoadGrammar) },
+		Run: func(*cobra.Command, []string) {
+			headroom.Keep(0)
+			plugin.Serve(plugin.LoadGrammar)
+		},
 	})
 	return cmd
 }

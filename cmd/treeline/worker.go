@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/treeline-nlp/treeline/internal/cluster"
+	"github.com/treeline-nlp/treeline/internal/headroom"
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/worker"
 	"github.com/treeline-nlp/treeline/plugin"
@@ -34,6 +35,7 @@ that record's output is acknowledged. On SIGTERM it finishes what is in flight, 
 			if err := errors.Join(err, flags.settle()); err != nil {
 				return err
 			}
+			headroom.Keep(flags.Cores)
 			return serve(ctx, httpListen, c, func(server *service.Server) error {
 				return withPlugin(ctx, flags.plugin, c, server, func(host *plugin.Host) error {
 					return worker.Run(ctx, flags.Config, c, host, server)
