@@ -15,7 +15,7 @@ const (
 	// A batch is large enough to spread the cost of a call, and small enough to be answered in a moment.
 	minBatch      = 4
 	maxBatch      = 32
-	maxBatchWords = 1500
+	maxBatchWords = 560
 
 	// strikes is how often a sentence must fail on its own, in a plugin that parses others, to be given up.
 	strikes = 3
@@ -23,10 +23,11 @@ const (
 	wholeFloor = math.MaxInt64
 )
 
-// parse cuts the sentences into batches for all the workers. It fails only with errRetired or the context's error.
+// parse cuts the sentences into batches for the workers that are idle. It fails only with errRetired or the context's error.
 func (s *supervisor) parse(ctx context.Context, sentences []parserkit.Sentence, opts parserkit.Options) ([]outcome, error) {
 	outcomes := make([]outcome, len(sentences))
-	size := min(max((len(sentences)+s.cfg.Workers-1)/s.cfg.Workers, minBatch), maxBatch)
+	idle := max(s.cfg.Workers-len(s.slots), 1)
+	size := min(max((len(sentences)+idle-1)/idle, minBatch), maxBatch)
 	group, batchCtx := errgroup.WithContext(ctx)
 	for start := 0; start < len(sentences); {
 		select {

@@ -47,6 +47,7 @@ func self(role string) plugin.Program {
 type fake struct {
 	label  string
 	ruined atomic.Bool
+	probed atomic.Pointer[parserkit.Effort]
 	met    chan struct{}
 }
 
@@ -64,7 +65,8 @@ func loadFake(grammar []byte) (plugin.Parser, plugin.Info, error) {
 	return f, plugin.Info{Labels: []string{f.label}}, nil
 }
 
-func (f *fake) ParseBatch(_ context.Context, sentences []parserkit.Sentence, _ parserkit.Options) ([]parserkit.Result, error) {
+func (f *fake) ParseBatch(_ context.Context, sentences []parserkit.Sentence, opts parserkit.Options) ([]parserkit.Result, error) {
+	f.probed.CompareAndSwap(nil, &opts.Effort)
 	var results []parserkit.Result
 	for _, s := range sentences {
 		r := parserkit.Result{Confidence: 0.5, Constituents: []parserkit.Constituent{{Label: f.label, End: len(s.Words), Confidence: 0.5}}}
@@ -100,6 +102,8 @@ func (f *fake) obey(word string, r *parserkit.Result) (tag string, err error) {
 		return "T", nil
 	case "PID":
 		return strconv.Itoa(os.Getpid()), nil
+	case "PROBED":
+		return "at:" + string(*f.probed.Load()), nil
 	case "ENV":
 		return "is:" + os.Getenv(argument), nil
 	case "MEET":

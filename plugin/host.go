@@ -22,6 +22,9 @@ var ErrClosed = errors.New("the plugin host is closed")
 type Config struct {
 	// Workers is the number of cores that the plugin is to use. Zero means all.
 	Workers int
+	// Effort is the one that most calls will have. A new plugin is probed with it, and so has built what it needs
+	// before it takes over.
+	Effort parserkit.Effort
 	// Timeout is how long a plugin may leave a batch unanswered before it counts as hung. Zero means 20 seconds.
 	// Twice the time limit of a sentence is added to it.
 	Timeout time.Duration
@@ -41,7 +44,7 @@ func (c Config) withDefaults() (Config, error) {
 	c.Timeout = cmp.Or(c.Timeout, 20*time.Second)
 	c.StartTimeout = cmp.Or(c.StartTimeout, time.Minute)
 	c.Logger = cmp.Or(c.Logger, slog.Default())
-	return c, nil
+	return c, parserkit.Options{Effort: c.Effort}.Validate()
 }
 
 // Host keeps a plugin running, restarts it with back-off when it crashes or hangs, and swaps it without a pause.

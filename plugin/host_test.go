@@ -182,6 +182,16 @@ func TestRefusedSwapLeavesTheOldPlugin(t *testing.T) {
 	wantError(t, err, "not ready in 300ms")
 }
 
+func TestNewPluginIsProbedAtTheHostsEffort(t *testing.T) {
+	host := start(t, self("as-fake"), plugin.Config{Effort: parserkit.EffortBest})
+	if err := host.Swap(t.Context(), self("as-fake"), []byte("B")); err != nil {
+		t.Fatal(err)
+	}
+	if got := ask(host, "PROBED"); got != "at:best" {
+		t.Errorf("the first call was %s", got)
+	}
+}
+
 func TestGrammarLargerThanAMessage(t *testing.T) {
 	host := start(t, self("as-fake"), plugin.Config{})
 	grammar := strings.Repeat(" ", 5<<20) + "B"

@@ -52,7 +52,7 @@ func connect(ctx context.Context, exe *executable, cfg Config) (*process, error)
 	// The context ends the process only until it has shaken hands.
 	starting, abort := context.WithCancel(context.WithoutCancel(ctx))
 	defer context.AfterFunc(ctx, abort)()
-	p := &process{timeout: cfg.Timeout, output: &output{log: cfg.Logger}}
+	p := &process{timeout: cfg.Timeout, effort: cfg.Effort, output: &output{log: cfg.Logger}}
 	p.child = &child{cmd: exec.CommandContext(starting, path, exe.Args...), exited: make(chan struct{})}
 	p.child.cmd.Args[0], p.child.cmd.Stderr = exe.Path, p.output
 

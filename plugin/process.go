@@ -43,6 +43,7 @@ type process struct {
 	service pluginpb.ParserServiceClient
 	output  *output
 	timeout time.Duration
+	effort  parserkit.Effort
 	info    Info
 }
 
@@ -92,7 +93,7 @@ func (p *process) parseAll(ctx context.Context, sentences []parserkit.Sentence, 
 }
 
 func (p *process) probe(ctx context.Context) error {
-	if _, err := p.parseAll(ctx, probeSentences, parserkit.Options{}); err != nil {
+	if _, err := p.parseAll(ctx, probeSentences, parserkit.Options{Effort: p.effort}); err != nil {
 		return fmt.Errorf("the probe sentences were not parsed: %w", err)
 	}
 	return nil

@@ -48,6 +48,6 @@ func (f *workerFlags) add(cmd *cobra.Command) {
 // settle fills in the number of cores, and validates.
 func (f *workerFlags) settle() error {
 	f.Cores = cmp.Or(f.Cores, runtime.GOMAXPROCS(0))
-	f.plugin.Host.Workers = f.Cores
+	f.plugin.Host.Workers, f.plugin.Host.Effort = f.Cores, f.Options.Effort
 	return f.Validate()
 }

@@ -60,6 +60,13 @@ type failure struct {
 	sentences map[int]bool
 }
 
+func (d *document) words() (count int) {
+	for _, s := range d.sentences {
+		count += len(s.Words)
+	}
+	return count
+}
+
 func (d *document) fail(sentence int, reason string, cause error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()

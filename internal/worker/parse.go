@@ -6,11 +6,13 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
+// A batch is what one core parses at a time. A smaller one would be slower for each sentence,
+// and a larger one would hold up the output behind it.
 const (
-	// sentencesPerCore fills a batch. The parser is quicker on a few dozen sentences than on one.
-	sentencesPerCore = 32
-	// batchesAhead is how many batches wait behind the one that is written next, so that no core runs dry.
-	batchesAhead = 3
+	batchSentences = 32
+	batchWords     = 560
+	// batchesPerCore may wait behind the one that is written next, so that no core runs dry.
+	batchesPerCore = 2
 )
 
 // batch is the documents of one call to the plugin, which one grammar answers.
@@ -41,13 +43,13 @@ func (w *worker) parseAll(batches chan<- *batch) {
 // gather returns first with the waiting documents that can share its call, and the one that ended the run, if any.
 func (w *worker) gather(first *document) (documents []*document, other *document) {
 	documents = []*document{first}
-	for size := len(first.sentences); size < w.Cores*sentencesPerCore && len(w.read) > 0; {
+	for sentences, words := len(first.sentences), first.words(); sentences < batchSentences && words < batchWords && len(w.read) > 0; {
 		d := <-w.read
 		if d.ctx != first.ctx || d.options != first.options {
 			return documents, d
 		}
 		documents = append(documents, d)
-		size += len(d.sentences)
+		sentences, words = sentences+len(d.sentences), words+d.words()
 	}
 	return documents, nil
 }

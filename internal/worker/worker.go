@@ -62,7 +62,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	w := &worker{
 		Config: cfg, topics: c.Topics, host: host, producer: c.NewProducer(), metrics: newMetrics(server.Metrics, group),
 		input: newBudget(cfg.Cores * inputBytesPerCore), output: newBudget(outputBytes),
-		read: make(chan *document, cfg.Cores*sentencesPerCore), selector: selector.New(cfg.Review),
+		read: make(chan *document, cfg.Cores*batchesPerCore*batchSentences), selector: selector.New(cfg.Review),
 	}
 	defer w.producer.Close()
 	w.letters = deadletter.Writer{Producer: w.producer, Topic: c.Topics.DeadLetters}
@@ -73,7 +73,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 		return host.Ready()
 	})
 
-	batches := make(chan *batch, batchesAhead)
+	batches := make(chan *batch, cfg.Cores*batchesPerCore)
 	var stages sync.WaitGroup
 	stages.Go(func() { w.parseAll(batches) })
 	stages.Go(func() { w.writeAll(batches) })
