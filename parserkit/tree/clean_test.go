@@ -35,6 +35,10 @@ func TestClean(t *testing.T) {
 			"( (IP-MAT (NP-SBJ *pro*) (CONJ *) (P *を*) (WNP-1 0) (C 0) (NUM 0) (SYM *)) (ID 1;JP))",
 			"(IP (NUM 0) (SYM *))", "(IP-MAT (NUM 0) (SYM *))",
 		},
+		{
+			"free text in notes",
+			"( (VERSION (FORMAT dash)) (S (CODE {COM:odd (sic) (see the next line)}) (VB go)))", "(S (VB go))", "(S (VB go))",
+		},
 		{"bare traces with no ID", "(S (NP *T*-1) (AX *) (VB go))", "(S (VB go))", "(S (VB go))"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

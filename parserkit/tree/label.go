@@ -33,7 +33,7 @@ func withFunctionTags(label string) string {
 // isMetadata reports whether a node is a note on the sentence, and no part of it.
 func isMetadata(label string) bool {
 	switch Category(label) {
-	case "ID", "CODE", "CODING", "METADATA", "COMMENT":
+	case "ID", "CODE", "CODING", "METADATA", "COMMENT", "VERSION":
 		return true
 	}
 	return false

@@ -60,6 +60,8 @@ type treeState struct {
 	nodes        int
 	topLabel     string
 	unindented   bool
+	// inNote is true inside a metadata node, whose free text need not be tagged words.
+	inNote bool
 }
 
 // NewReader returns a Reader that reads from r.
@@ -126,15 +128,19 @@ func (r *Reader) readNode(depth int, outer bool) (*Tree, error) {
 		return nil, err
 	}
 	outer = outer && isRootLabel(t.Label)
+	wasInNote := r.current.inNote
+	inNote := wasInNote || isMetadata(t.Label)
+	r.current.inNote = inNote
 	if err := r.readContents(t, depth, outer); err != nil {
 		return nil, err
 	}
+	r.current.inNote = wasInNote
 	switch {
 	case t.Word != "" && outer:
 		return nil, untagged(line, t.Word)
 	case t.Word != "" || len(t.Children) > 0:
 		return t, nil
-	case outer || isMetadata(t.Label):
+	case outer || inNote:
 		return nil, nil
 	}
 	return nil, errorAt(line, "(%.40s) is a tag with no word, or a word with no tag: every word needs a tag", t.Label)
@@ -172,7 +178,7 @@ func (r *Reader) readContents(t *Tree, depth int, outer bool) error {
 			r.skip()
 			return nil
 		case '(':
-			if !isBlank(t.Word) && !isMetadata(t.Label) {
+			if !isBlank(t.Word) && !r.current.inNote {
 				return untagged(r.line, t.Word)
 			}
 			child, err := r.readNode(depth+1, outer && len(t.Children) == 0)
@@ -197,7 +203,7 @@ func (r *Reader) readWord(t *Tree) error {
 		return err
 	case t.IsLeaf() && isBlank(t.Word):
 		t.Word = word
-	case !isBlank(word) && !isMetadata(t.Label):
+	case !isBlank(word) && !r.current.inNote:
 		return untagged(r.line, word)
 	}
 	return nil

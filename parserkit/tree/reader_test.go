@@ -69,6 +69,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"(S (NP (DT the) dog))":                      "every word needs a tag",
 		"(S (NP the (NN dog)))":                      "every word needs a tag",
 		"(S (NP (dog)))":                             "every word needs a tag",
+		"(S (CODE a (b)) (NP the dog))":              "every word needs a tag",
 		"(ROOT dog)":                                 "every word needs a tag",
 		"# text = a\n1-2\ta\t_\t_\t_\t_\t_\t_\t_\t_": "line 2: this is CoNLL-U",
 		`{"tree": "(S (NN a))"}`:                     "this is JSON",
