@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"io"
 	"regexp"
+	"slices"
 )
 
 var (
@@ -17,18 +18,42 @@ var (
 const jsonSpace = " \t\r\n"
 
 // SniffJSONLines goes by the file's name, or else by how the text opens. It returns the whole text again.
-// JSON that is damaged, indented or a list counts too: it deserves an error, not a parse of its punctuation.
+// JSON that is damaged, indented, a list or below a comment counts too: it deserves an error, not a parse of its punctuation.
 func SniffJSONLines(path string, text io.Reader) (bool, io.Reader) {
 	if jsonLinesName.MatchString(path) {
 		return true, text
 	}
 	in := bufio.NewReader(text)
+	comments := readComments(in)
 	head, err := readHead(in)
 	var rest io.Reader = in
 	if err != nil {
 		rest = failingReader{err}
 	}
-	return looksLikeJSON(bytes.Trim(head, jsonSpace)), io.MultiReader(bytes.NewReader(head), rest)
+	return looksLikeJSON(bytes.Trim(head, jsonSpace)), io.MultiReader(bytes.NewReader(comments), bytes.NewReader(head), rest)
+}
+
+// readComments takes the comments or the Markdown fence that exports and pasted text put above records.
+func readComments(in *bufio.Reader) []byte {
+	const mostLines = 10
+	var comments []byte
+	for range mostLines {
+		if !slices.ContainsFunc([]string{"# ", "//", "```"}, func(mark string) bool { return goesOnWith(in, mark) }) {
+			break
+		}
+		line, _ := in.ReadSlice('\n') // The next read meets the same failure.
+		comments = append(comments, line...)
+	}
+	return comments
+}
+
+// goesOnWith waits for the whole mark only once its first byte has come.
+func goesOnWith(in *bufio.Reader, mark string) bool {
+	if first, _ := in.Peek(1); string(first) != mark[:1] {
+		return false
+	}
+	next, _ := in.Peek(len(mark))
+	return string(next) == mark
 }
 
 // readHead reads to the end of the first line that has more than opening brackets, or only until it cannot be JSON.

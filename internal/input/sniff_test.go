@@ -11,6 +11,9 @@ import (
 func TestJSONIsToldFromText(t *testing.T) {
 	for text, want := range map[string]bool{
 		"\r\n {\"text\": \"a\"}\nmore":   true,
+		"// exported\n{\"id\": 1}":       true,
+		"```json\n{\"id\": 1}":           true,
+		"# Dogs\nDogs bark.":             false,
 		"{}":                             true,
 		`{"text": "a",}`:                 true,
 		"{\"text\": \"cut\n":             true,
