@@ -9,9 +9,8 @@ import (
 // Parser returns the draft of a sentence's parse.
 type Parser func(parserkit.Sentence, parserkit.Options) (Draft, error)
 
-// A person's time is worth the parser's best effort. The default decoder weighs each bracket alone,
-// which around a pin often leaves halves of two readings.
-var options = parserkit.Options{Effort: parserkit.EffortBest, Decoder: parserkit.MaxRuleProduct, Alternatives: true}
+// A person's time is worth the parser's best effort.
+var options = parserkit.Options{Effort: parserkit.EffortBest, Alternatives: true}
 
 // Open returns the draft that a person starts from.
 func Open(words []string, parse Parser) (Draft, error) {

@@ -46,7 +46,7 @@ export function query({ id, sentence_index }) {
 export const status = () => call("GET", "status");
 
 /** As the server parses after an edit, so that the first edit changes only what it bears on. */
-const options = { effort: "best", decoder: "max-rule-product", alternatives: true };
+const options = { effort: "best", alternatives: true };
 
 /** @type {(text: string, input: string) => Promise<{sentences: Draft[]}>} */
 export const parse = (text, input) => call("POST", `parse?input=${input}`, { text, options });
