@@ -82,12 +82,18 @@ func TestNothingToLearnFromIsAnError(t *testing.T) {
 	if _, err := parserkit.Train(t.Context(), append(mustParse(t, "(S (-NONE- *))"), nil), parserkit.TrainOptions{}); err == nil {
 		t.Error("training gave no error")
 	}
-	spaced := []*tree.Tree{{Label: "noun phrase", Children: []*tree.Tree{{Label: "NN", Word: "rain"}}}}
-	if _, err := parserkit.Train(t.Context(), spaced, parserkit.TrainOptions{}); err == nil || !strings.Contains(err.Error(), "noun phrase") {
-		t.Errorf("a label with a space gave %v", err)
-	}
 	if _, err := parserkit.Adapt(t.Context(), latent(), nil, parserkit.AdaptOptions{}); err == nil {
 		t.Error("adapting gave no error")
+	}
+}
+
+func TestALabelThatNoTreeCanShowIsAnError(t *testing.T) {
+	for _, label := range []string{"noun phrase", "noun\u3000phrase", "NP-noun phrase"} {
+		trees := []*tree.Tree{{Label: label, Children: []*tree.Tree{{Label: "NN", Word: "rain"}}}}
+		_, err := parserkit.Train(t.Context(), trees, parserkit.TrainOptions{FunctionTags: true})
+		if err == nil || !strings.Contains(err.Error(), "holds a space") {
+			t.Errorf("%q gave %v", label, err)
+		}
 	}
 }
 

@@ -3,9 +3,10 @@ package xbar
 import (
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/wire"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
 // MaxSymbols is the most symbols that a scheme may have. Real treebanks need a few hundred.
@@ -13,9 +14,13 @@ const MaxSymbols = 4096
 
 // Check returns an error if a file could not hold the scheme.
 func (s *Scheme) Check() error {
+	labels := slices.Clone(s.Functions[1:])
 	for _, label := range s.Symbols {
-		if label.Name == "" || strings.ContainsAny(label.Name, unwritable) {
-			return fmt.Errorf("the label %q is empty, or holds a space or a round bracket", label.Name)
+		labels = append(labels, label.Name)
+	}
+	for _, label := range labels {
+		if label == "" || !writable(label) {
+			return fmt.Errorf("the label %q is empty, or holds a space or a round bracket", label)
 		}
 	}
 	if count := max(len(s.Symbols), len(s.Functions)); count > MaxSymbols {
@@ -25,7 +30,7 @@ func (s *Scheme) Check() error {
 	return nil
 }
 
-const unwritable = "() \t\r\n"
+func writable(label string) bool { return tree.Escape(label) == label }
 
 // Encode writes the scheme.
 func (s *Scheme) Encode(w *wire.Writer) {
@@ -71,7 +76,7 @@ func Decode(r *wire.Reader) *Scheme {
 	r.Below(int(Phrase) + 1)
 	for i := 1; i < symbols; i++ {
 		label := Label{r.Text(), Kind(r.Below(int(Tag) + 1))}
-		if label.Name == "" || strings.ContainsAny(label.Name, unwritable) || int(s.addSymbol(label)) != i {
+		if label.Name == "" || !writable(label.Name) || int(s.addSymbol(label)) != i {
 			r.Fail("a label is repeated or cannot be written in a tree")
 			return s
 		}
@@ -79,7 +84,7 @@ func Decode(r *wire.Reader) *Scheme {
 	s.decodeChains(r)
 	s.decodeRules(r)
 	for i := range r.Below(MaxSymbols + 1) {
-		if function := r.Text(); strings.ContainsAny(function, unwritable) || int(s.addFunction(function)) != i {
+		if function := r.Text(); !writable(function) || int(s.addFunction(function)) != i {
 			r.Fail("a function tag is repeated or cannot be written in a tree")
 		}
 	}
