@@ -198,7 +198,7 @@ type Options struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// "fast", "default" or "best".
 	Effort string `protobuf:"bytes,1,opt,name=effort,proto3" json:"effort,omitempty"`
-	// "max-bracket", "max-rule-product", "max-rule-sum", "variational", "viterbi" or "min-risk".
+	// "max-rule-product" (the default), "max-rule-sum", "variational", "viterbi" or "min-risk".
 	Decoder string `protobuf:"bytes,2,opt,name=decoder,proto3" json:"decoder,omitempty"`
 	// Asks for up to this many trees, and for the sentence's log-likelihood.
 	Kbest int32 `protobuf:"varint,3,opt,name=kbest,proto3" json:"kbest,omitempty"`
