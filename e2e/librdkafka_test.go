@@ -30,9 +30,9 @@ func TestTheMainJobOnLibrdkafkasMockCluster(t *testing.T) {
 	})
 	brokers := announced[1]
 	c := connect(t, strings.Split(brokers, ",")...)
-	// It makes a topic when one is asked about, and in no other way.
-	for _, topic := range []string{c.Topics.Sentences, c.Topics.Trees, c.Topics.Scores, c.Topics.Review, c.Topics.DeadLetters} {
-		run(t, "", "kcat", "-L", "-b", brokers, "-t", topic)
+	// It makes a topic when one is asked about, and refuses a request to create one.
+	if got := run(t, "", program(t), "topics", "create", "--brokers", brokers); strings.Count(got, "exists") != 8 {
+		t.Errorf("topics create printed %s", got)
 	}
 	random := rand.New(rand.NewPCG(4, 4))
 	for partition, codec := range []string{"gzip", "snappy", "lz4", "zstd"} {

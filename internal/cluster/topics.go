@@ -88,39 +88,49 @@ func (c *Cluster) CreateTopics(ctx context.Context, layout Layout) ([]TopicState
 	if err != nil {
 		return nil, c.explain(err)
 	}
-	copies := cmp.Or(layout.ReplicationFactor, min(len(metadata.Brokers), 3))
+	brokers := len(metadata.Brokers)
+	layout.ReplicationFactor = cmp.Or(layout.ReplicationFactor, min(brokers, 3))
+	// To ask only for what is missing needs no right to create the rest.
 	var request kafka.CreateTopicsRequest
 	for _, t := range c.Topics.all() {
-		wanted := kafka.TopicConfig{Topic: *t.name, NumPartitions: 1, ReplicationFactor: copies}
-		if t.wide {
-			wanted.NumPartitions = layout.Partitions
+		if !slices.ContainsFunc(metadata.Topics, func(known kafka.Topic) bool { return known.Name == *t.name && known.Error == nil }) {
+			request.Topics = append(request.Topics, t.request(layout))
 		}
-		for name, value := range t.config {
-			wanted.ConfigEntries = append(wanted.ConfigEntries, kafka.ConfigEntry{ConfigName: name, ConfigValue: value})
-		}
-		if copies >= 3 {
-			// Otherwise "all in-sync replicas" may be one disk.
-			wanted.ConfigEntries = append(wanted.ConfigEntries, kafka.ConfigEntry{ConfigName: "min.insync.replicas", ConfigValue: "2"})
-		}
-		request.Topics = append(request.Topics, wanted)
 	}
-	response, err := client.CreateTopics(ctx, &request)
-	if err != nil {
-		return nil, c.explain(err)
+	response := new(kafka.CreateTopicsResponse)
+	if len(request.Topics) > 0 {
+		if response, err = client.CreateTopics(ctx, &request); err != nil {
+			return nil, fmt.Errorf("cannot create the topics: %w", err)
+		}
 	}
 	var states []TopicState
-	for _, t := range request.Topics {
-		switch refusal := response.Errors[t.Topic]; {
+	for _, t := range c.Topics.all() {
+		switch refusal, asked := response.Errors[*t.name]; {
 		case refusal == nil || errors.Is(refusal, kafka.TopicAlreadyExists):
-			states = append(states, TopicState{Name: t.Topic, Created: refusal == nil})
-		case errors.Is(refusal, kafka.InvalidReplicationFactor) && copies > len(metadata.Brokers):
+			states = append(states, TopicState{Name: *t.name, Created: asked && refusal == nil})
+		case errors.Is(refusal, kafka.InvalidReplicationFactor) && layout.ReplicationFactor > brokers:
 			err = errors.Join(err, fmt.Errorf("cannot create %s: --replication-factor is %d, and the number of brokers is %d",
-				t.Topic, copies, len(metadata.Brokers)))
+				*t.name, layout.ReplicationFactor, brokers))
 		default:
-			err = errors.Join(err, fmt.Errorf("cannot create %s: %w", t.Topic, refusal))
+			err = errors.Join(err, fmt.Errorf("cannot create %s: %w", *t.name, refusal))
 		}
 	}
 	return states, err
+}
+
+func (t topic) request(layout Layout) kafka.TopicConfig {
+	wanted := kafka.TopicConfig{Topic: *t.name, NumPartitions: 1, ReplicationFactor: layout.ReplicationFactor}
+	if t.wide {
+		wanted.NumPartitions = layout.Partitions
+	}
+	for name, value := range t.config {
+		wanted.ConfigEntries = append(wanted.ConfigEntries, kafka.ConfigEntry{ConfigName: name, ConfigValue: value})
+	}
+	if layout.ReplicationFactor >= 3 {
+		// Otherwise "all in-sync replicas" may be one disk.
+		wanted.ConfigEntries = append(wanted.ConfigEntries, kafka.ConfigEntry{ConfigName: "min.insync.replicas", ConfigValue: "2"})
+	}
+	return wanted
 }
 
 // Audit returns a warning for each way in which the corrections, grammars or control topic is set up to lose state.
