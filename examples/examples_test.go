@@ -14,6 +14,14 @@ import (
 	"github.com/treeline-nlp/treeline/plugin"
 )
 
+// dependOn tells Go's test cache of a folder's files, which only another program reads.
+func dependOn(t *testing.T, folder string) {
+	t.Helper()
+	if _, err := os.ReadDir(folder); err != nil {
+		t.Fatal(err)
+	}
+}
+
 func goCommand(t *testing.T, args ...string) string {
 	t.Helper()
 	out, err := exec.CommandContext(t.Context(), "go", args...).CombinedOutput()
@@ -45,6 +53,7 @@ func conformAndParse(t *testing.T, program plugin.Program, sentence string) pars
 
 func TestGoPlugin(t *testing.T) {
 	t.Parallel()
+	dependOn(t, "go-plugin")
 	program := plugin.Program{Path: filepath.Join(t.TempDir(), "glossary.exe")}
 	goCommand(t, "build", "-C", "go-plugin", "-buildvcs=false", "-ldflags=-s -w", "-o", program.Path)
 	// Left to itself, a grammar would group "the bill".
@@ -56,6 +65,7 @@ func TestGoPlugin(t *testing.T) {
 
 func TestPythonPlugin(t *testing.T) {
 	t.Parallel()
+	dependOn(t, "python-plugin")
 	if err := exec.Command("/usr/bin/python3", "-c", "import grpc, google.protobuf").Run(); err != nil && os.Getenv("CI") == "" {
 		t.Skip("it needs python3-grpcio and python3-protobuf")
 	}
@@ -68,6 +78,7 @@ func TestPythonPlugin(t *testing.T) {
 
 func TestLibrary(t *testing.T) {
 	t.Parallel()
+	dependOn(t, "library")
 	out := goCommand(t, "run", "./library", "She has a dog. It is old.")
 	if trees := regexp.MustCompile(`(?m)^[01]\.\d\d \(ROOT \(S \(NP `).FindAllString(out, -1); len(trees) != 2 {
 		t.Errorf("got\n%s", out)
