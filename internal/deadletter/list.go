@@ -45,8 +45,8 @@ func Each(ctx context.Context, c *cluster.Cluster, filter Filter, visit func(*sc
 		if at, known := latest[string(r.Key)]; !known || at != (place{r.Partition, r.Offset}) {
 			return nil
 		}
-		letter := new(schemas.DeadLetter)
-		if err := schemas.Unmarshal(r.Value, r.Header(schemas.ContentTypeHeader), letter); err != nil || letter.GetTopic() == "" {
+		letter, ok := read(r)
+		if !ok {
 			slog.Warn("passing over a record that is no dead letter", "record", position(r.Topic, r.Partition, r.Offset))
 			return nil
 		}
@@ -61,6 +61,12 @@ func Each(ctx context.Context, c *cluster.Cluster, filter Filter, visit func(*sc
 		topic.Logger.Warn("no letter has this reason", "reason", filter.Reason, "others", slices.Sorted(maps.Keys(reasons)))
 	}
 	return err
+}
+
+func read(r consumer.Record) (letter *schemas.DeadLetter, ok bool) {
+	letter = new(schemas.DeadLetter)
+	err := schemas.Unmarshal(r.Value, r.Header(schemas.ContentTypeHeader), letter)
+	return letter, err == nil && letter.GetTopic() != ""
 }
 
 type place struct {
