@@ -18,7 +18,10 @@ import (
 // ErrRejected marks a record that the broker will never take as it is, most often because it is too large.
 var ErrRejected = errors.New("the broker rejects the record")
 
-var errClosed = errors.New("the producer is closed")
+var (
+	errClosed    = errors.New("the producer is closed")
+	errNoBrokers = errors.New("the producer was given no broker")
+)
 
 // Config says where to write.
 type Config struct {
@@ -67,10 +70,13 @@ func New(cfg Config) *Producer {
 // Records reach a partition in the order of their Send calls.
 //
 // Done is called exactly once, and must not block. It gets nil when the record is acknowledged, or an error when
-// the record is rejected ([ErrRejected]), ctx has ended, or the Producer is closed. Any other failure is retried.
+// the record is rejected ([ErrRejected]), ctx has ended, or the Producer is closed or has no broker.
+// Any other failure is retried.
 func (p *Producer) Send(ctx context.Context, record Record, done func(error)) {
 	waiting := &pending{Record: record, ctx: ctx, done: done}
-	if size := waiting.size(); size > maxRecordBytes {
+	if len(p.cfg.Brokers) == 0 {
+		done(errNoBrokers)
+	} else if size := waiting.size(); size > maxRecordBytes {
 		done(fmt.Errorf("%w of %d bytes for %s: the most that is sent is %d", ErrRejected, size, record.Topic, maxRecordBytes))
 	} else if w := p.writer(record.Topic); w == nil || !w.accept(waiting) {
 		done(errClosed)
@@ -93,13 +99,20 @@ func (p *Producer) Write(ctx context.Context, records ...Record) error {
 				return err
 			}
 		case <-ctx.Done():
-			if w := p.writer(records[0].Topic); w != nil {
-				return w.gaveUp(ctx.Err())
-			}
-			return errClosed
+			return p.gaveUp(records, ctx.Err())
 		}
 	}
 	return nil
+}
+
+// gaveUp blames the first of the records' topics that cannot be written, if there is one.
+func (p *Producer) gaveUp(records []Record, err error) error {
+	for _, record := range records {
+		if w := p.writer(record.Topic); w != nil && w.lastFailure() != nil {
+			return w.gaveUp(err)
+		}
+	}
+	return fmt.Errorf("cannot write to %s: %w", records[0].Topic, err)
 }
 
 // Close fails whatever is not acknowledged yet, and lets go of the connections.

@@ -107,13 +107,13 @@ func TestOnlyTheRecordThatIsTooLargeIsRejected(t *testing.T) {
 }
 
 func TestAWriteThatGivesUpSaysWhyAndIsNotSentLater(t *testing.T) {
-	b := brokertest.StartEmpty(t)
+	b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "t"))
 	p := b.NewProducer()
 	defer p.Close()
 	brokertest.Eventually(t, "the error names the cause", func() bool {
 		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 		defer cancel()
-		err := p.Write(ctx, producer.Record{Topic: "late", Value: []byte("abandoned")})
+		err := p.Write(ctx, producer.Record{Topic: "t"}, producer.Record{Topic: "late", Value: []byte("abandoned")})
 		return errors.Is(err, context.DeadlineExceeded) && strings.Contains(err.Error(), "late: the topic does not exist")
 	})
 	if err := b.Fake.CreateTopic("late", 1, nil); err != nil {
@@ -134,6 +134,14 @@ func TestCloseFailsWhatWaits(t *testing.T) {
 	p.Close()
 	if late := p.Write(t.Context(), producer.Record{Topic: "missing"}); early == nil || late == nil {
 		t.Errorf("a write before Close got %v, and one after it %v", early, late)
+	}
+}
+
+func TestNoBrokerFailsAtOnce(t *testing.T) {
+	p := producer.New(producer.Config{})
+	defer p.Close()
+	if err := p.Write(t.Context(), producer.Record{Topic: "t"}); err == nil || !strings.Contains(err.Error(), "no broker") {
+		t.Errorf("got %v", err)
 	}
 }
 

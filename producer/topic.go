@@ -50,12 +50,16 @@ func (w *topicWriter) accept(p *pending) bool {
 	return true
 }
 
-// gaveUp adds to a context's error the reason why the write took so long.
-func (w *topicWriter) gaveUp(err error) error {
+func (w *topicWriter) lastFailure() error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.failure != nil {
-		return fmt.Errorf("cannot write to %s: %w (%w)", w.topic, w.failure, err)
+	return w.failure
+}
+
+// gaveUp adds to a context's error the reason why the write took so long.
+func (w *topicWriter) gaveUp(err error) error {
+	if failure := w.lastFailure(); failure != nil {
+		return fmt.Errorf("cannot write to %s: %w (%w)", w.topic, failure, err)
 	}
 	return fmt.Errorf("cannot write to %s: %w", w.topic, err)
 }
