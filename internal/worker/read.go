@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/deadletter"
 	"github.com/treeline-nlp/treeline/parserkit"
@@ -26,8 +28,8 @@ func (w *worker) admit(ctx context.Context, record consumer.Record, done func())
 	}
 	d := &document{ctx: ctx, record: record, done: done}
 	w.decode(d)
-	// The text counts beside the value, which may be compressed.
-	d.bytes = documentBytes + sizeOf(record.Key, record.Value, record.Headers) + len(d.input.GetText())
+	// The input counts beside the value, which may be compressed.
+	d.bytes = documentBytes + sizeOf(record.Key, record.Value, record.Headers) + proto.Size(d.input)
 	if !w.input.take(ctx, d.bytes) {
 		return
 	}
