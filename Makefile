@@ -29,6 +29,7 @@ test-purego:
 
 # Helm and the Kubernetes types take over four CPU minutes to build, which is why `make test` leaves this out.
 test-chart: bin/tools/helm
+	go vet -C tools/helm -gcflags='all=-N -l -dwarf=false' ./strict
 	CHART_TOOLS=$(abspath bin/tools) go test -count=1 -run Chart ./e2e
 
 # The whole fault test, and then the proof that it can fail. `make test` has a short form.

@@ -19,6 +19,7 @@ import (
 const (
 	maxCycles   = 7
 	maxGrammars = 32
+	maxWorkers  = 4096
 )
 
 // Progress is a report on training.
@@ -67,8 +68,8 @@ func (o TrainOptions) Validate() error {
 }
 
 func checkWorkers(workers int) error {
-	if workers < 0 {
-		return fmt.Errorf("%d workers: the number cannot be negative", workers)
+	if workers < 0 || workers > maxWorkers {
+		return fmt.Errorf("%d workers: there can be from 1 to %d", workers, maxWorkers)
 	}
 	return nil
 }

@@ -87,6 +87,16 @@ func TestNothingToLearnFromIsAnError(t *testing.T) {
 	}
 }
 
+func TestSettingsOutOfRangeAreErrors(t *testing.T) {
+	for _, opts := range []parserkit.TrainOptions{
+		{Cycles: 8}, {Grammars: -1}, {Workers: -1}, {Workers: 1e9}, {FunctionTags: true, NoSpanModel: true},
+	} {
+		if _, err := parserkit.Train(t.Context(), randombank.English(1, 2), opts); err == nil {
+			t.Errorf("%+v gave no error", opts)
+		}
+	}
+}
+
 func TestALabelThatNoTreeCanShowIsAnError(t *testing.T) {
 	for _, label := range []string{"noun phrase", "noun\u3000phrase", "NP-noun phrase"} {
 		trees := []*tree.Tree{{Label: label, Children: []*tree.Tree{{Label: "NN", Word: "rain"}}}}

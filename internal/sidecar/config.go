@@ -64,7 +64,7 @@ func (c *Config) Validate() error {
 	}{
 		{c.Every >= 0, "--retrain-every cannot be negative"},
 		{c.After >= 0, "--retrain-after cannot be negative"},
-		{c.Cores >= 0, "--train-workers cannot be negative"},
+		{c.Cores >= 0 && c.Cores <= 4096, "--train-workers must be from 1 to 4096, or 0 for half of the cores"},
 		{c.Tolerance >= 0, "--regression-tolerance cannot be negative"},
 		{c.Keep >= 1, "--keep must be at least 1"},
 		{c.Group != "", "--sidecar-group cannot be empty"},

@@ -44,7 +44,7 @@ func (d *Display) Show(p parserkit.Progress) {
 	if d.shown.Stage == "" {
 		d.log.Info("training starts", "estimated_time", left)
 	}
-	if p.Stage == d.shown.Stage && p.Done < 1 && time.Now().Before(d.showAt) {
+	if p.Stage == d.shown.Stage && (p.Done < 1 || p == d.shown) && time.Now().Before(d.showAt) {
 		return
 	}
 	d.shown = p

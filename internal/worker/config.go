@@ -11,6 +11,8 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
+const maxCores = 4096
+
 // Config steers a Worker. Start from DefaultConfig.
 type Config struct {
 	Group string
@@ -56,7 +58,7 @@ func (c Config) Validate() error {
 		{c.DrainTimeout <= 0, "--drain-timeout must be positive"},
 		{c.Decoder.MaxSize <= 0, "--max-record-bytes must be positive"},
 		{c.Output != schemas.JSON && c.Output != schemas.Protobuf, fmt.Sprintf("--output-format is %q: use json or protobuf", c.Output)},
-		{c.Cores < 1, "--workers must be positive"},
+		{c.Cores < 1 || c.Cores > maxCores, fmt.Sprintf("--workers is %d: it must be from 1 to %d, or 0 for all cores", c.Cores, maxCores)},
 	} {
 		if rule.broken {
 			problems = append(problems, errors.New(rule.message))

@@ -42,7 +42,8 @@ func Subcategories(w *bufio.Writer, grammar latent.Stored, symbols []xbar.Symbol
 		if total == 0 {
 			continue
 		}
-		fmt.Fprintf(w, "%s: %d subcategories, %.0f occurrences\n", grammar.Scheme.Name(symbol), len(examples), total)
+		fmt.Fprintf(w, "%s: %s, %s\n", grammar.Scheme.Name(symbol),
+			counted(len(examples), "subcategory", "subcategories"), counted(int(total+0.5), "occurrence", "occurrences"))
 		table(w, func(t *tabwriter.Writer) {
 			for a, count := range totals[symbol] {
 				fmt.Fprintf(t, "  %s\t%4.1f%%\t%s\n", subcategory(grammar.Scheme, symbol, a), 100*count/total, likeliest(examples[a]))

@@ -88,8 +88,8 @@ func writeParts(t *tabwriter.Writer, f grammarfile.File) {
 			spans.Layers, spans.Hidden, spans.Parameters())
 	}
 	for i, grammar := range m.Stored {
-		fmt.Fprintf(t, "  grammar %d\t%s\t%d cycles, %d subcategories\n", i+1, size(f.Sizes.Grammars[i]),
-			len(grammar.Hierarchy), grammar.Subcategories())
+		fmt.Fprintf(t, "  grammar %d\t%s\t%s, %d subcategories\n", i+1, size(f.Sizes.Grammars[i]),
+			counted(len(grammar.Hierarchy), "cycle", "cycles"), grammar.Subcategories())
 	}
 }
 
@@ -98,4 +98,11 @@ func size(bytes int) string {
 		return fmt.Sprintf("%.0f kB", float64(bytes)/1e3)
 	}
 	return fmt.Sprintf("%.1f MB", float64(bytes)/1e6)
+}
+
+func counted(n int, one, several string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, several)
 }
