@@ -48,7 +48,7 @@ func (s *session) trainSpans(ctx context.Context, c course) (best *spanmodel.Mod
 	s.meter.begin(c.name)
 	trainer := spanmodel.NewTrainer(s.scheme, c.Plan, s.workers)
 	if c.Base != nil {
-		trainer.Admit(s.trees)
+		trainer.Admit(c.trees(0))
 	}
 	epochs, perEpoch := float64(c.epochs), epochWork(c.Size, c.words)
 	plan := schedule{peak: c.rate, warm: 0.02 * epochs, fall: 0.7 * epochs, end: epochs}

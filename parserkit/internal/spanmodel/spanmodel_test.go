@@ -11,6 +11,7 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/randombank"
 	"github.com/treeline-nlp/treeline/parserkit/internal/wire"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
 var tiny = Size{Embedding: 16, Hidden: 16, Layers: 2, Span: 16, Match: 16}
@@ -165,5 +166,24 @@ func TestAStoredModelHasLearnedItsTreesWhateverTheWorkers(t *testing.T) {
 	}
 	if mass/count < 0.85 {
 		t.Errorf("the labelled spans of the training trees have a mean probability of %v", mass/count)
+	}
+}
+
+func TestARareNewChainTakesLittleFromTheOneThatItCopies(t *testing.T) {
+	scheme, trees := binarised(120)
+	base := Decode(wire.NewReader(trainedFile(t, scheme, trees, 1)), scheme)
+	rare, err := tree.Parse("(ROOT (S (NX (DT the) (NN sailor)) (VP (VBD sold) (NP (DT the) (NN boat))) (. .)))")
+	if err != nil {
+		t.Fatal(err)
+	}
+	grown := scheme.Clone()
+	withRare := append(trees, grown.Add(rare))
+	trainer := NewTrainer(grown, Plan{Base: base}, 1)
+	trainer.Admit(withRare)
+	var reader Reader
+	reader.Read([]*Model{trainer.Model()}, [][]string{rare.Words()})
+	share := reader.Chains(0, []xbar.Span{{Start: 3, End: 5}}).Row(0)[len(scheme.Chains)]
+	if share > 0.02 || share < 1e-4 {
+		t.Errorf("a label that occurs once has a share of %v in a common phrase", share)
 	}
 }
