@@ -59,7 +59,7 @@ func Adapt(ctx context.Context, base *engine.Model, trees []*tree.Tree, unlabell
 }
 
 func adapt(ctx context.Context, base *engine.Model, trees, guessed []*tree.Tree, opts Options) (Outcome, error) {
-	s, err := startSession(base.Scheme.Clone(), trees, guessed, opts)
+	s, err := startSession(base.Scheme.Clone(), trees, guessed, afterAdapting, opts)
 	if err != nil {
 		return Outcome{}, err
 	}

@@ -12,9 +12,11 @@ type observation struct {
 	right   bool
 }
 
-// calibrate fits the confidences of phrases and of tags, on the brackets that users will see:
-// those of the chosen tree, and the likelier alternatives.
-func (h *HeldOut) calibrate(m *engine.Model, setting *engine.Setting) {
+// observations is what a calibration is fitted on.
+type observations struct{ phrases, tags []observation }
+
+// observe adds the brackets that users will see: those of the chosen tree, and the likelier alternatives.
+func (all *observations) observe(h *HeldOut, m *engine.Model, setting *engine.Setting) {
 	const likely = 0.1
 	phrases, tags := make([][]observation, len(h.trees)), make([][]observation, len(h.trees))
 	eachParse(m, setting, h.forms, h.workers, func(p *engine.Parser, sentence int) {
@@ -30,7 +32,12 @@ func (h *HeldOut) calibrate(m *engine.Model, setting *engine.Setting) {
 			}
 		}
 	})
-	setting.Phrases, setting.Tags = regress(setting.Phrases, slices.Concat(phrases...)), regress(setting.Tags, slices.Concat(tags...))
+	all.phrases, all.tags = append(all.phrases, slices.Concat(phrases...)...), append(all.tags, slices.Concat(tags...)...)
+}
+
+// calibrate fits the confidences of phrases and of tags.
+func (all *observations) calibrate(setting *engine.Setting) {
+	setting.Phrases, setting.Tags = regress(setting.Phrases, all.phrases), regress(setting.Tags, all.tags)
 }
 
 // regress fits a logistic regression by Newton's method, with a pull towards where it starts.

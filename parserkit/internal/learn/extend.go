@@ -3,7 +3,6 @@ package learn
 import (
 	"context"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
@@ -67,31 +66,4 @@ func (s *session) extend(ctx context.Context, base *engine.Model, courses []cour
 		m.Settings[effort] = setting
 	}
 	return m, nil
-}
-
-const (
-	absorbEpochs     = 3
-	rehearsedPerTree = 3
-)
-
-func (s *session) absorbedWords() int { return s.wordsIn((1 + rehearsedPerTree) * len(s.aside)) }
-
-// absorb has a fitted model learn the trees that were set aside, so that none is wasted.
-// It rehearses those that the model has learned.
-func (s *session) absorb(ctx context.Context, m *engine.Model, learned []xbar.Tree) (*engine.Model, error) {
-	last, err := newSession(m.Scheme.Clone(), s.aside, s.seed, s.workers)
-	if err != nil {
-		return nil, err
-	}
-	last.meter = s.meter
-	s.meter.hold("learning the trees that were set aside")
-	random, l := rand.New(rand.NewPCG(s.seed, 4)), lessons{epochs: absorbEpochs, rate: 0.0003, dropoutEpochs: 25}
-	courses := last.furtherCourses(m, l, s.wordsIn(rehearsedPerTree*len(s.aside)), func(int) []xbar.Tree {
-		older := make([]xbar.Tree, rehearsedPerTree*len(s.aside))
-		for i := range older {
-			older[i] = learned[random.IntN(len(learned))]
-		}
-		return older
-	})
-	return last.extend(ctx, m, courses, refinement{})
 }

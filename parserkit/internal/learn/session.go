@@ -24,15 +24,16 @@ type session struct {
 	corpus  *latent.Corpus
 	// heldOut is nil if there are too few trees to spare any.
 	heldOut *HeldOut
-	// aside is the training trees that are held out, and so are learned last.
-	aside   []*tree.Tree
-	seed    uint64
-	workers int
-	meter   *meter
+	// aside is the training trees that are held out. They are learned last, as absorbing says.
+	aside     []*tree.Tree
+	absorbing lessons
+	seed      uint64
+	workers   int
+	meter     *meter
 }
 
 // startSession sets some trees aside if there are none to fit on. It never takes those from the guessed ones.
-func startSession(scheme *xbar.Scheme, trees, guessed []*tree.Tree, opts Options) (*session, error) {
+func startSession(scheme *xbar.Scheme, trees, guessed []*tree.Tree, absorbing lessons, opts Options) (*session, error) {
 	for _, t := range trees {
 		if words := t.Words(); len(words) > longestTree {
 			return nil, fmt.Errorf("the tree that starts with %.60q has %d words, and the limit is %d: check that no bracket joins sentences",
@@ -48,7 +49,7 @@ func startSession(scheme *xbar.Scheme, trees, guessed []*tree.Tree, opts Options
 	if err != nil {
 		return nil, err
 	}
-	s.aside = aside
+	s.aside, s.absorbing = aside, absorbing
 	if heldOut := NewHeldOut(scheme, sample(dev, mostHeldOut), opts.Workers); len(heldOut.trees) > 0 {
 		s.heldOut = heldOut
 	}
@@ -73,7 +74,7 @@ func (s *session) memberSeed(index int) uint64 { return s.seed<<8 + uint64(index
 func (s *session) plan(report func(Progress), courses []course, grammarWork float64) {
 	work := grammarWork + s.fitWork(len(courses) > 0)
 	for _, c := range courses {
-		work += c.work() + absorbEpochs*epochWork(c.Size, s.absorbedWords())
+		work += c.work() + epochWork(c.Size, s.absorbedWords())
 	}
 	s.meter = newMeter(report, work, s.workers)
 }

@@ -65,5 +65,7 @@ func (h *HeldOut) fit(ctx context.Context, m *engine.Model, effort engine.Effort
 		}
 		tuning.tuneThresholds(ctx, m, setting, allowedLoss[effort])
 	}
-	h.calibrate(m, setting)
+	var seen observations
+	seen.observe(h, m, setting)
+	seen.calibrate(setting)
 }

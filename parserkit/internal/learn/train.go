@@ -64,7 +64,7 @@ func epochsFor(words int) int { return min(max(2+int(8500/math.Sqrt(float64(word
 // Train learns a model from cleaned trees. If the context ends, it makes the best model that it can
 // of what is trained by then, and returns that with the context's error.
 func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options) (Outcome, error) {
-	s, err := startSession(xbar.NewScheme(tree.Root), trees, nil, opts)
+	s, err := startSession(xbar.NewScheme(tree.Root), trees, nil, afterTraining, opts)
 	if err != nil {
 		return Outcome{}, err
 	}
