@@ -58,10 +58,13 @@ func Serve(load Loader) {
 		_, _ = io.Copy(io.Discard, os.Stdin)
 		os.Exit(0)
 	}()
+	// While every thread that Go allows is parsing, a finished answer waits tens of milliseconds to be sent.
+	cores := runtime.GOMAXPROCS(0)
+	runtime.GOMAXPROCS(cores + 1)
 	goplugin.Serve(&goplugin.ServeConfig{
 		HandshakeConfig: handshake,
 		Plugins: goplugin.PluginSet{serviceName: binding{
-			service: &server{load: load, cores: make(chan struct{}, runtime.GOMAXPROCS(0))},
+			service: &server{load: load, cores: make(chan struct{}, cores)},
 		}},
 		Logger: hclog.New(&hclog.LoggerOptions{Level: hclog.Error, DisableTime: true}),
 		GRPCServer: func(opts []grpc.ServerOption) *grpc.Server {
