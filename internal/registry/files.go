@@ -1,7 +1,6 @@
 package registry
 
 import (
-	"bytes"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
@@ -65,19 +64,18 @@ func (r *Registry) Fetch(ctx context.Context, version string) ([]byte, error) {
 		return nil, err
 	}
 	v, _ := state.Version(version)
-	chunks, err := r.readChunks(ctx, v.Publication)
+	file, err := r.readFile(ctx, v.Publication)
 	if err != nil {
 		return nil, fmt.Errorf("version %s: %w", version, err)
 	}
-	file := bytes.Join(chunks, nil)
 	if got := digest(file); got != v.GetSha256() {
 		return nil, fmt.Errorf("version %s is damaged: its chunks have the SHA-256 %s", version, got)
 	}
 	return file, nil
 }
 
-// readChunks goes back to the topic, because a process that kept every file would hold many that it never uses.
-func (r *Registry) readChunks(ctx context.Context, p *schemas.Publication) ([][]byte, error) {
+// readFile goes back to the topic, because a process that kept every file would hold many that it never uses.
+func (r *Registry) readFile(ctx context.Context, p *schemas.Publication) ([]byte, error) {
 	first, count := r.locate(p.GetUpload())
 	if count < int(p.GetChunks()) || p.GetChunks() <= 0 {
 		return nil, fmt.Errorf("the topic has %d of its %d chunks: publish it again", count, p.GetChunks())
@@ -86,28 +84,33 @@ func (r *Registry) readChunks(ctx context.Context, p *schemas.Publication) ([][]
 	defer cancel()
 	cfg := r.cluster.Consumer(r.cluster.Topics.Grammars)
 	cfg.Offsets = map[int]int64{0: first}
-	chunks, missing, complete := make([][]byte, p.GetChunks()), p.GetChunks(), errors.New("complete")
+	// The file grows as its chunks come. One copy of them all could not be preempted, and would hold up a worker's output.
+	file := make([]byte, 0, min(max(p.GetSize(), 0), int64(p.GetChunks())*chunkSize))
+	early, next, complete := map[int32][]byte{}, int32(0), errors.New("complete")
 	err := consumer.Replay(ctx, cfg, func(raw consumer.Record) error {
 		record, _ := decode(raw) // The follower has logged what cannot be read.
 		chunk := record.GetChunk()
 		// A write that was retried can land late, and compaction then keeps only that copy: so any order will do.
-		if i := chunk.GetIndex(); chunk.GetUpload() != p.GetUpload() || i < 0 || i >= p.GetChunks() || chunks[i] != nil {
+		if i := chunk.GetIndex(); chunk.GetUpload() != p.GetUpload() || i < next || i >= p.GetChunks() || early[i] != nil {
 			return nil
 		}
 		if crc32.Checksum(chunk.GetData(), castagnoli) != chunk.GetChecksum() {
 			return fmt.Errorf("chunk %d, at offset %d, is damaged", chunk.GetIndex(), raw.Offset)
 		}
-		chunks[chunk.GetIndex()] = chunk.GetData()
-		if missing--; missing == 0 {
+		for early[chunk.GetIndex()] = chunk.GetData(); early[next] != nil; next++ {
+			file = append(file, early[next]...)
+			delete(early, next)
+		}
+		if next == p.GetChunks() {
 			return complete
 		}
 		return nil
 	})
 	switch {
 	case errors.Is(err, complete):
-		return chunks, nil
+		return file, nil
 	case err == nil:
-		return nil, fmt.Errorf("%d of its %d chunks are missing: publish it again", missing, len(chunks))
+		return nil, fmt.Errorf("%d of its %d chunks are missing: publish it again", int(p.GetChunks()-next)-len(early), p.GetChunks())
 	}
 	return nil, err
 }
