@@ -21,7 +21,6 @@ import (
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/sidecar"
 	"github.com/treeline-nlp/treeline/internal/worker"
-	"github.com/treeline-nlp/treeline/plugin"
 )
 
 type devFlags struct {
@@ -64,11 +63,11 @@ The embedded broker is for trying Treeline out, not for production: it has no re
 }
 
 // parts lists what dev runs. Each part adds its routes and checks to the server, and returns when its context ends.
-func (f *devFlags) parts(c *cluster.Cluster, host *plugin.Host, server *service.Server) []func(context.Context) error {
+func (f *devFlags) parts(c *cluster.Cluster, follower *hotswap.Follower, server *service.Server) []func(context.Context) error {
 	return []func(context.Context) error{
-		func(ctx context.Context) error { return worker.Run(ctx, f.worker.Config, c, host, server) },
+		func(ctx context.Context) error { return f.worker.run(ctx, c, follower, server) },
 		func(ctx context.Context) error { return sidecar.Run(ctx, f.sidecar, c, server) },
-		func(ctx context.Context) error { return review.Run(ctx, f.review, c, host, server) },
+		func(ctx context.Context) error { return review.Run(ctx, f.review, c, follower.Host, server) },
 	}
 }
 
@@ -104,7 +103,7 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 	defer follower.Close()
 
 	parts, ctx := errgroup.WithContext(ctx)
-	for _, part := range f.parts(c, follower.Host, server) {
+	for _, part := range f.parts(c, follower, server) {
 		parts.Go(func() error { return part(ctx) })
 	}
 	if server.AwaitReady(ctx) {

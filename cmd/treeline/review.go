@@ -10,7 +10,6 @@ import (
 	"github.com/treeline-nlp/treeline/internal/hotswap"
 	"github.com/treeline-nlp/treeline/internal/review"
 	"github.com/treeline-nlp/treeline/internal/service"
-	"github.com/treeline-nlp/treeline/plugin"
 )
 
 func newReviewCommand() *cobra.Command {
@@ -50,7 +49,9 @@ On an address that is not loopback it needs an access token, or a proxy that nam
 			if err := c.Await(ctx); err != nil {
 				return unlessStopped(ctx, err)
 			}
-			return withPlugin(ctx, parser, c, server, func(host *plugin.Host) error { return review.Run(ctx, cfg, c, host, server) })
+			return withPlugin(ctx, parser, c, server, func(follower *hotswap.Follower) error {
+				return review.Run(ctx, cfg, c, follower.Host, server)
+			})
 		},
 	}
 	kafka.AddFlags(cmd.Flags())

@@ -7,7 +7,6 @@ import (
 	"github.com/treeline-nlp/treeline/internal/cluster"
 	"github.com/treeline-nlp/treeline/internal/hotswap"
 	"github.com/treeline-nlp/treeline/internal/service"
-	"github.com/treeline-nlp/treeline/plugin"
 )
 
 // serve answers probes at once, and calls run when a broker answers, which may be much later.
@@ -26,14 +25,14 @@ func serve(ctx context.Context, address string, c *cluster.Cluster, run func(*se
 
 // withPlugin calls run with a plugin that follows the grammar and the program, and ends the plugin afterwards.
 func withPlugin(
-	ctx context.Context, settings hotswap.Settings, c *cluster.Cluster, server *service.Server, run func(*plugin.Host) error,
+	ctx context.Context, settings hotswap.Settings, c *cluster.Cluster, server *service.Server, run func(*hotswap.Follower) error,
 ) error {
 	follower, err := hotswap.Start(ctx, settings, c, server.Metrics, slog.Default())
 	if err != nil {
 		return unlessStopped(ctx, err)
 	}
 	defer follower.Close()
-	return run(follower.Host)
+	return run(follower)
 }
 
 // unlessStopped drops the error of a start that a signal cut short: a service that is told to stop has not failed.

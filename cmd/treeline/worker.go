@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"log/slog"
 
@@ -8,9 +9,9 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/cluster"
 	"github.com/treeline-nlp/treeline/internal/headroom"
+	"github.com/treeline-nlp/treeline/internal/hotswap"
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/worker"
-	"github.com/treeline-nlp/treeline/plugin"
 )
 
 func newWorkerCommand() *cobra.Command {
@@ -37,8 +38,8 @@ that record's output is acknowledged. On SIGTERM it finishes what is in flight, 
 			}
 			headroom.Keep(flags.Cores)
 			return serve(ctx, httpListen, c, func(server *service.Server) error {
-				return withPlugin(ctx, flags.plugin, c, server, func(host *plugin.Host) error {
-					return worker.Run(ctx, flags.Config, c, host, server)
+				return withPlugin(ctx, flags.plugin, c, server, func(follower *hotswap.Follower) error {
+					return flags.run(ctx, c, follower, server)
 				})
 			})
 		},
@@ -47,4 +48,10 @@ that record's output is acknowledged. On SIGTERM it finishes what is in flight, 
 	service.AddListenFlag(cmd.Flags(), &httpListen, "127.0.0.1:9464")
 	flags.add(cmd)
 	return withEnvironment(cmd)
+}
+
+func (f *workerFlags) run(ctx context.Context, c *cluster.Cluster, follower *hotswap.Follower, server *service.Server) error {
+	cfg := f.Config
+	cfg.Swapping = follower.Swapping
+	return worker.Run(ctx, cfg, c, follower.Host, server)
 }

@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -21,6 +22,8 @@ import (
 
 const (
 	pollInterval = 200 * time.Millisecond
+	// settling is about how long the old plugin takes to end, and the new one to warm up.
+	settling = 300 * time.Millisecond
 	// A refusal may be the machine's fault and not the grammar's, so it is tried again, ever more rarely.
 	firstRetry   = 30 * time.Second
 	longestRetry = 15 * time.Minute
@@ -36,6 +39,7 @@ type Follower struct {
 	log      *slog.Logger
 	stop     context.CancelFunc
 	running  sync.WaitGroup
+	swaps    atomic.Int32 // Those that are under way, or have not settled.
 
 	// What the host has now.
 	current target
@@ -78,6 +82,9 @@ func (f *Follower) Close() {
 		f.registry.Close()
 	}
 }
+
+// Swapping reports whether a grammar or program is being fetched or started, or has only just taken over.
+func (f *Follower) Swapping() bool { return f.swaps.Load() > 0 }
 
 // startHost falls back on the versions before the active one, which is what the workers that refused it still run.
 func (f *Follower) startHost(ctx context.Context, wanted target) error {
@@ -145,6 +152,8 @@ func (f *Follower) follow(ctx context.Context, tried target) {
 }
 
 func (f *Follower) swap(ctx context.Context, wanted target) error {
+	f.swaps.Add(1)
+	defer func() { time.AfterFunc(settling, func() { f.swaps.Add(-1) }) }()
 	program, err := f.settings.program()
 	if err != nil {
 		return err

@@ -27,6 +27,8 @@ type Config struct {
 	Output  schemas.Format
 	// Cores is how many cores the plugin has. What is in flight grows with it.
 	Cores int
+	// Swapping reports whether a swap is taking some of those cores.
+	Swapping func() bool
 
 	// Review chooses the trees that are copied to the review topic.
 	Review selector.Config
@@ -36,12 +38,13 @@ type Config struct {
 func DefaultConfig() Config {
 	return Config{
 		Group: "treeline", FirstOffset: "earliest", SessionTimeout: 30 * time.Second, DrainTimeout: 20 * time.Second,
-		Decoder: schemas.Decoder{MaxSize: 1 << 20, TextField: "text", IDField: "id"},
-		Mode:    token.Text,
-		Options: parserkit.Options{MaxWords: parserkit.DefaultMaxWords, Timeout: 5 * time.Second},
-		Output:  schemas.JSON,
-		Cores:   1,
-		Review:  selector.DefaultConfig(),
+		Decoder:  schemas.Decoder{MaxSize: 1 << 20, TextField: "text", IDField: "id"},
+		Mode:     token.Text,
+		Options:  parserkit.Options{MaxWords: parserkit.DefaultMaxWords, Timeout: 5 * time.Second},
+		Output:   schemas.JSON,
+		Cores:    1,
+		Swapping: func() bool { return false },
+		Review:   selector.DefaultConfig(),
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -43,7 +44,10 @@ type obedientParser struct{}
 func (obedientParser) ParseBatch(_ context.Context, sentences []parserkit.Sentence, opts parserkit.Options) ([]parserkit.Result, error) {
 	var results []parserkit.Result
 	for _, s := range sentences {
+		label := "S" + string(opts.Effort)
 		switch s.Words[0] {
+		case "Count":
+			label = strconv.Itoa(len(sentences))
 		case "Crash":
 			os.Exit(1)
 		case "Dawdle":
@@ -51,7 +55,7 @@ func (obedientParser) ParseBatch(_ context.Context, sentences []parserkit.Senten
 		}
 		results = append(results, parserkit.Result{
 			Tags:         slices.Repeat([]parserkit.Tag{{Label: "W", Confidence: 1}}, len(s.Words)),
-			Constituents: []parserkit.Constituent{{Label: "S" + string(opts.Effort), End: len(s.Words), Confidence: 0.75}},
+			Constituents: []parserkit.Constituent{{Label: label, End: len(s.Words), Confidence: 0.75}},
 			Confidence:   0.75, Fallback: len(s.Words) > opts.MaxWords,
 		})
 	}

@@ -11,6 +11,8 @@ import (
 const (
 	batchSentences = 32
 	batchWords     = 560
+	// A swap slows each batch down, so they are smaller then, to keep the output steady.
+	batchWordsInSwap = batchWords / 4
 	// batchesPerCore may wait behind the one that is written next, so that no core runs dry.
 	batchesPerCore = 2
 )
@@ -43,7 +45,11 @@ func (w *worker) parseAll(batches chan<- *batch) {
 // gather returns first with the waiting documents that can share its call, and the one that ended the run, if any.
 func (w *worker) gather(first *document) (documents []*document, other *document) {
 	documents = []*document{first}
-	for sentences, words := len(first.sentences), first.words(); sentences < batchSentences && words < batchWords && len(w.read) > 0; {
+	enough := batchWords
+	if w.Swapping() {
+		enough = batchWordsInSwap
+	}
+	for sentences, words := len(first.sentences), first.words(); sentences < batchSentences && words < enough && len(w.read) > 0; {
 		d := <-w.read
 		if d.ctx != first.ctx || d.options != first.options {
 			return documents, d

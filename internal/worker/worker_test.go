@@ -2,7 +2,10 @@ package worker_test
 
 import (
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -162,5 +165,28 @@ func TestEveryWrongSettingIsNamed(t *testing.T) {
 		if !strings.Contains(message, "--"+flag) {
 			t.Errorf("--%s is missing from %q", flag, message)
 		}
+	}
+}
+
+func TestBatchesAreSmallerDuringASwap(t *testing.T) {
+	s := newStream(t)
+	var swapping atomic.Bool
+	s.config.Swapping = swapping.Load
+	s.start()
+	const records = 200
+	largest := func(round int) (size int) {
+		rest := strings.Repeat(" word", 34)
+		// The slow ones let a backlog build up.
+		s.send(append(slices.Repeat([]string{"Dawdle" + rest}, 4), slices.Repeat([]string{"Count" + rest}, records-4)...)...)
+		for _, r := range s.Read(s.Topics.Trees, round*records)[(round-1)*records:] {
+			n, _ := strconv.Atoi(s.decode(r).GetConstituents()[0].GetLabel())
+			size = max(size, n)
+		}
+		return size
+	}
+	calm := largest(1)
+	swapping.Store(true)
+	if inSwap := largest(2); calm <= 4 || calm > 16 || inSwap > 4 {
+		t.Errorf("the largest batch has %d sentences, and %d in a swap; want up to 16, and up to 4", calm, inSwap)
 	}
 }
