@@ -15,7 +15,7 @@ const (
 	// A batch is large enough to spread the cost of a call, and small enough to be answered in a moment.
 	minBatch      = 4
 	maxBatch      = 32
-	maxBatchWords = 560
+	maxBatchWords = 600
 
 	// strikes is how often a sentence must fail on its own, in a plugin that parses others, to be given up.
 	strikes = 3

@@ -70,6 +70,7 @@ func Serve(load Loader) {
 		GRPCServer: func(opts []grpc.ServerOption) *grpc.Server {
 			return grpc.NewServer(append(opts,
 				grpc.MaxRecvMsgSize(math.MaxInt32),
+				grpc.NumStreamWorkers(uint32(4*cores)), // A new goroutine for each call would grow its stack anew.
 				grpc.StaticStreamWindowSize(flowWindow), grpc.StaticConnWindowSize(flowWindow))...)
 		},
 	})

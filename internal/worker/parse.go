@@ -10,7 +10,7 @@ import (
 // and a larger one would hold up the output behind it.
 const (
 	batchSentences = 32
-	batchWords     = 560
+	batchWords     = 600
 	// A swap slows each batch down, so they are smaller then, to keep the output steady.
 	batchWordsInSwap = batchWords / 4
 	// batchesPerCore may wait behind the one that is written next, so that no core runs dry.

@@ -175,7 +175,7 @@ func TestBatchesAreSmallerDuringASwap(t *testing.T) {
 	s.start()
 	const records = 200
 	largest := func(round int) (size int) {
-		rest := strings.Repeat(" word", 34)
+		rest := strings.Repeat(" word", 39)
 		// The slow ones let a backlog build up.
 		s.send(append(slices.Repeat([]string{"Dawdle" + rest}, 4), slices.Repeat([]string{"Count" + rest}, records-4)...)...)
 		for _, r := range s.Read(s.Topics.Trees, round*records)[(round-1)*records:] {
@@ -186,7 +186,7 @@ func TestBatchesAreSmallerDuringASwap(t *testing.T) {
 	}
 	calm := largest(1)
 	swapping.Store(true)
-	if inSwap := largest(2); calm <= 4 || calm > 16 || inSwap > 4 {
-		t.Errorf("the largest batch has %d sentences, and %d in a swap; want up to 16, and up to 4", calm, inSwap)
+	if inSwap := largest(2); calm <= 4 || calm > 15 || inSwap > 4 {
+		t.Errorf("the largest batch has %d sentences, and %d in a swap; want up to 15, and up to 4", calm, inSwap)
 	}
 }
