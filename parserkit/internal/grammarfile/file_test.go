@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -64,6 +65,27 @@ func TestEveryFormatVersionOpensWhole(t *testing.T) {
 				if got != want {
 					t.Errorf("%s: %s", path, got)
 				}
+			}
+		}
+	}
+}
+
+// A stored weight must go on meaning what it did, which a plain sentence's tree alone would not show.
+func TestEveryFormatVersionKeepsItsConfidences(t *testing.T) {
+	words := strings.Fields("the sailor sold near a zork of the quiet in Oslo")
+	for i, want := range [][engine.Efforts]float64{{9.826, 9.599, 8.964}, {5.998, 5.998, 5.998}} {
+		f, err := Decode(read(t, fixtures[i]))
+		if err != nil {
+			t.Fatal(err)
+		}
+		p := engine.NewParser(f.Model)
+		for effort, setting := range f.Model.Settings {
+			p.Read([][]string{words}, &setting)
+			if !p.Open(0, &chart.Pins{}) || !p.Search(&setting, time.Time{}) {
+				t.Fatalf("%s gives no tree", fixtures[i])
+			}
+			if got := p.Describe(p.Tree(engine.MaxRuleProduct), false).Right(); math.Abs(got-want[effort]) > 0.02 {
+				t.Errorf("%s, %s: the confidences sum to %.3f, want %.3f", fixtures[i], engine.Effort(effort), got, want[effort])
 			}
 		}
 	}
