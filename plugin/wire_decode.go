@@ -46,6 +46,7 @@ type decoder struct {
 	fault string
 }
 
+// fail formats its message as fmt.Sprintf does, which is why it takes any.
 func (d *decoder) fail(format string, args ...any) {
 	if d.fault == "" {
 		d.fault = fmt.Sprintf(format, args...)

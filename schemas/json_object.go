@@ -66,6 +66,7 @@ func (o object) describeFields() string {
 // fieldReader converts the values of fields, and keeps the first error. A nil value gives the zero value.
 type fieldReader struct{ err error }
 
+// fail formats its message as fmt.Sprintf does, which is why it takes any.
 func (r *fieldReader) fail(format string, args ...any) {
 	if r.err == nil {
 		r.err = fmt.Errorf(format, args...)

@@ -2,11 +2,13 @@ package input
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 
 	"github.com/treeline-nlp/treeline/parserkit/token"
+	"github.com/treeline-nlp/treeline/schemas"
 )
 
 // MaxRecordBytes limits a line that is one record.
@@ -39,6 +41,25 @@ func EachLine(text io.Reader, visit func(number int, line []byte) error) error {
 		}
 		previous = c
 	}
+}
+
+// EachRecord visits the record of the sentences topic that each line holds in JSON. It passes over blank lines.
+func EachRecord(text io.Reader, textField, idField string, visit func(number int, record *schemas.Input) error) error {
+	decoder := schemas.Decoder{Format: schemas.JSON, TextField: textField, IDField: idField, MaxSize: MaxRecordBytes}
+	return EachLine(text, func(number int, line []byte) error {
+		switch line = bytes.TrimSpace(line); {
+		case len(line) == 0:
+			return nil
+		case line[0] == '[' || string(line) == "{":
+			return fmt.Errorf("line %d: each line must be one JSON object: convert a list with jq -c '.[]', "+
+				"or indented JSON with jq -c; if this is not JSON, use --input text", number)
+		}
+		record, err := decoder.Input(line, "")
+		if err != nil {
+			return fmt.Errorf("line %d: %w", number, err)
+		}
+		return visit(number, record)
+	})
 }
 
 // EachSentence visits all that r reads.

@@ -1,7 +1,6 @@
 package parsing
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 
@@ -13,23 +12,11 @@ import (
 
 // readRecords reads a record of the sentences topic from each line that is not blank.
 func (s *source) readRecords(text io.Reader) error {
-	decoder := schemas.Decoder{Format: schemas.JSON, TextField: s.cfg.TextField, IDField: s.cfg.IDField, MaxSize: input.MaxRecordBytes}
-	return input.EachLine(text, func(number int, line []byte) error {
-		switch line = bytes.TrimSpace(line); {
-		case len(line) == 0:
-			return nil
-		case line[0] == '[' || string(line) == "{":
-			return fmt.Errorf("line %d: each line must be one JSON object: convert a list with jq -c '.[]', "+
-				"or indented JSON with jq -c; if this is not JSON, use --input text", number)
+	return input.EachRecord(text, s.cfg.TextField, s.cfg.IDField, func(number int, document *schemas.Input) error {
+		if document.GetId() == "" {
+			document.Id = s.id(number)
 		}
-		document, err := decoder.Input(line, "")
-		if err == nil {
-			if document.GetId() == "" {
-				document.Id = s.id(number)
-			}
-			err = s.emitDocument(document)
-		}
-		if err != nil {
+		if err := s.emitDocument(document); err != nil {
 			return fmt.Errorf("line %d: %w", number, err)
 		}
 		return nil

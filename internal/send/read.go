@@ -44,35 +44,36 @@ func (d document) read(path string, text io.Reader) error {
 	if d.Input == "" && !isJSON {
 		isJSON, text = input.SniffJSONLines(path, text)
 	}
-	if !isJSON && (d.Input == "" || token.Mode(d.Input) == token.Text) {
+	switch {
+	case isJSON:
+		return input.EachRecord(text, d.TextField, d.IDField, d.sendLine)
+	case d.Input == "" || token.Mode(d.Input) == token.Text:
 		return d.readText(text)
 	}
-	return input.EachLine(text, func(number int, line []byte) error {
-		if len(bytes.TrimSpace(line)) == 0 {
-			return nil
-		}
-		in, err := d.readLine(line, isJSON)
-		if err != nil {
-			return fmt.Errorf("line %d: %w", number, err)
-		}
-		if in.GetId() == "" {
-			in.Id = d.partID(":", number)
-		}
-		return d.send(in, fmt.Sprintf("%s: line %d", d.name, number))
-	})
+	return input.EachLine(text, d.readLine)
 }
 
 // readLine splits a line here, so that it stays one sentence whatever the worker's --input.
-func (d document) readLine(line []byte, isJSON bool) (*schemas.Input, error) {
-	if isJSON {
-		return schemas.Decoder{Format: schemas.JSON, TextField: d.TextField, IDField: d.IDField}.Input(line, "")
+func (d document) readLine(number int, line []byte) error {
+	if len(bytes.TrimSpace(line)) == 0 {
+		return nil
+	}
+	sentences, err := token.Split(string(line), token.Mode(d.Input))
+	if err != nil {
+		return fmt.Errorf("line %d: %w", number, err)
 	}
 	in := &schemas.Input{Text: string(line)}
-	sentences, err := token.Split(in.GetText(), token.Mode(d.Input))
 	if len(sentences) > 0 {
 		in.Tokens = sentences[0].Words()
 	}
-	return in, err
+	return d.sendLine(number, in)
+}
+
+func (d document) sendLine(number int, in *schemas.Input) error {
+	if in.GetId() == "" {
+		in.Id = d.partID(":", number)
+	}
+	return d.send(in, fmt.Sprintf("%s: line %d", d.name, number))
 }
 
 func (d document) partID(separator string, number int) string {

@@ -50,6 +50,7 @@ func TestEachFormOfInput(t *testing.T) {
 		"tokens": {cfg: send.Config{Input: "tokens"}, stdin: "A b.", want: []string{"|A b.|[A b.]"}},
 		"jsonl":  {stdin: `{"id": "x", "text": "Hi."}` + "\n", want: []string{"x|Hi.|[]"}},
 		"fields": {cfg: send.Config{TextField: "body", IDField: "n"}, stdin: `{"n": 7, "body": "Hi."}`, want: []string{"7|Hi.|[]"}},
+		"list":   {cfg: send.Config{Input: "jsonl"}, stdin: `[{"text": "Hi."}]`, problem: "jq -c"},
 		"broken": {cfg: send.Config{Input: "jsonl"}, stdin: `{"text": "Hi."}` + "\n{", want: []string{"|Hi.|[]"}, problem: "line 2"},
 	} {
 		inputs, err := run(t, brokertest.Start(t), c.cfg, c.stdin)
