@@ -73,13 +73,16 @@ func TestEveryFormatVersionOpensWhole(t *testing.T) {
 // A stored weight must go on meaning what it did, which a plain sentence's tree alone would not show.
 func TestEveryFormatVersionKeepsItsConfidences(t *testing.T) {
 	words := strings.Fields("the sailor sold near a zork of the quiet in Oslo")
-	for i, want := range [][engine.Efforts]float64{{9.826, 9.599, 8.964}, {5.998, 5.998, 5.998}} {
+	for i, want := range [][engine.Efforts]float64{{9.498, 8.457, 8.401}, {5.972, 5.972, 5.972}} {
 		f, err := Decode(read(t, fixtures[i]))
 		if err != nil {
 			t.Fatal(err)
 		}
 		p := engine.NewParser(f.Model)
 		for effort, setting := range f.Model.Settings {
+			for signal := range setting.Phrases {
+				setting.Phrases[signal] -= 0.1 // So few trees leave most weights near zero, where a change would not show.
+			}
 			p.Read([][]string{words}, &setting)
 			if !p.Open(0, &chart.Pins{}) || !p.Search(&setting, time.Time{}) {
 				t.Fatalf("%s gives no tree", fixtures[i])

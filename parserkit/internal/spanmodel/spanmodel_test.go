@@ -177,9 +177,9 @@ func TestARareNewChainTakesLittleFromTheOneThatItCopies(t *testing.T) {
 		t.Fatal(err)
 	}
 	grown := scheme.Clone()
-	withRare := append(trees, grown.Add(rare))
+	trees = append(trees, grown.Add(rare))
 	trainer := NewTrainer(grown, Plan{Base: base}, 1)
-	trainer.Admit(withRare)
+	trainer.Admit(trees)
 	var reader Reader
 	reader.Read([]*Model{trainer.Model()}, [][]string{rare.Words()})
 	share := reader.Chains(0, []xbar.Span{{Start: 3, End: 5}}).Row(0)[len(scheme.Chains)]
