@@ -93,8 +93,8 @@ func (s study) parts() {
 		}
 	}
 	if len(m.Spans) > 2 {
-		with("all span models, grammars: 0", 0, len(m.Spans), 0)
-		with(fmt.Sprintf("all span models, grammars: %d", len(m.Stored)), 0, len(m.Spans), len(m.Stored))
+		with("the larger span models, grammars: 0", 1, len(m.Spans), 0)
+		with(fmt.Sprintf("the larger span models, grammars: %d", len(m.Stored)), 1, len(m.Spans), len(m.Stored))
 	}
 	latent := engine.NewModel(m.Scheme, nil, m.Stored)
 	for _, grammars := range []int{1, len(m.Stored)} {

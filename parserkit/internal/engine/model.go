@@ -85,6 +85,9 @@ func NewModel(scheme *xbar.Scheme, spans []*spanmodel.Model, stored []latent.Sto
 	if len(spans) > 1 {
 		m.Settings[Fast].FirstSpans, m.Settings[Fast].EndSpans = 0, 1
 		m.Settings[Best].FirstSpans, m.Settings[Best].EndSpans = 0, len(spans)
+		if spans[0].Size != spans[1].Size {
+			m.Settings[Best].FirstSpans = 1 // Beside larger ones, the quick model does more harm than good.
+		}
 	}
 	return m
 }

@@ -13,7 +13,7 @@ const rehearsedPerTree = 3
 
 // A model that was trained from scratch has little left to learn from a few more trees. One that is adapted has much.
 var (
-	afterTraining = lessons{epochs: 3, rate: 0.0003, dropoutEpochs: 25}
+	afterTraining = lessons{epochs: 3, rate: 0.0003, dropoutEpochs: 25, anchor: 0.4}
 	afterAdapting = lessons{epochs: 4, rate: 0.0008, dropoutEpochs: 25}
 )
 

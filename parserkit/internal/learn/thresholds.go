@@ -14,16 +14,23 @@ var wholeLadder = []float32{3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
 // allowedLoss is the F1 that pruning may cost each effort.
 var allowedLoss = [engine.Efforts]float64{engine.Fast: 0.3, engine.Default: 0.12, engine.Best: 0.05}
 
+// highestAtBest bounds the thresholds of that effort, whose allowed loss is smaller than a few hundred trees can show.
+const highestAtBest = 3e-3
+
 // changeCost is the F1 that is lost for each point by which pruning changes the trees.
 // The other changes swap one wrong bracket for another, or mend one by luck.
 const changeCost = 0.1
 
 // tuneThresholds raises each threshold in turn as far as the allowed loss lets it.
-func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, setting *engine.Setting, allowed float64) {
+func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, effort engine.Effort) {
+	setting, allowed := &m.Settings[effort], allowedLoss[effort]
 	stages, ladder := len(setting.Thresholds), wholeLadder[1:]
 	if len(m.Spans) == 0 {
 		// A search of the whole chart is slow, so there the stages after the first share a threshold.
 		stages, ladder = min(stages, 2), wholeLadder
+	}
+	if effort == engine.Best {
+		ladder = ladder[:slices.Index(ladder, highestAtBest)+1]
 	}
 	setting.Thresholds = slices.Repeat(ladder[:1], len(setting.Thresholds))
 	unpruned := h.parse(m, setting, engine.MaxRuleProduct)
@@ -63,7 +70,7 @@ func (h *HeldOut) fit(ctx context.Context, m *engine.Model, effort engine.Effort
 			const fewer = 120
 			tuning = NewHeldOut(h.scheme, sample(h.trees, fewer), h.workers)
 		}
-		tuning.tuneThresholds(ctx, m, setting, allowedLoss[effort])
+		tuning.tuneThresholds(ctx, m, effort)
 	}
 	var seen observations
 	seen.observe(h, m, setting)
