@@ -28,6 +28,7 @@ With the parses of a SECOND system, it also tests whether the two differ. Each a
   treeline eval --format json dev.mrg old.parsed new.parsed`,
 		Args: cobra.RangeArgs(2, 3),
 		RunE: func(cmd *cobra.Command, paths []string) error {
+			letSignalsKill()
 			if format != "text" && format != "json" {
 				return fmt.Errorf("unknown format %q: use text or json", format)
 			}

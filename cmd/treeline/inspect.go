@@ -23,6 +23,7 @@ for each label and tag, with the likeliest words or children of each. Without FI
   treeline inspect --rules my.tlg > rules.txt`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
+			letSignalsKill()
 			grammar, err := loadGrammar(append(paths, "")[0])
 			if err != nil {
 				return err

@@ -15,6 +15,9 @@ const exitInterrupted = 130
 
 func main() { os.Exit(run()) }
 
+// letSignalsKill is for a command that has nothing to finish, and so does not watch its context.
+func letSignalsKill() { signal.Reset(os.Interrupt, syscall.SIGTERM) }
+
 func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
