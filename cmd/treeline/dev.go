@@ -86,6 +86,7 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer server.Close()
+	review.AnswerEarly(server)
 	page := f.review.Secure(server.Address())
 	f.kafka.Brokers = []string{embedded.Address()}
 	c, err := f.kafka.Open(slog.Default())
