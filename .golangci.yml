@@ -67,6 +67,7 @@ linters:
             - $gostd
             - github.com/treeline-nlp/treeline/parserkit
             - github.com/klauspost/compress
+            - github.com/mmcloughlin/avo
             - github.com/rivo/uniseg
             - golang.org/x
             - pgregory.net/rapid

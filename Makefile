@@ -28,8 +28,8 @@ test-purego:
 	go test -tags purego -vet=off ./parserkit/internal/kernel/...
 
 # Helm and the Kubernetes types take over four CPU minutes to build, which is why `make test` leaves this out.
-test-chart: bin/tools/helm
-	go vet -C tools/helm -gcflags='all=-N -l -dwarf=false' ./strict
+test-chart: bin/tools/helm bin/tools/golangci-lint
+	cd tools/helm && GOFLAGS="$$(go env GOFLAGS) $(TOOL_FLAGS)" $(abspath bin/tools/golangci-lint) run ./strict
 	CHART_TOOLS=$(abspath bin/tools) go test -count=1 -run Chart ./e2e
 
 # The whole fault test, and then the proof that it can fail. `make test` has a short form.
@@ -47,7 +47,8 @@ vet:
 
 lint: bin/tools/golangci-lint
 	GOGC=400 bin/tools/golangci-lint run
-	cd examples/go-plugin && ../../bin/tools/golangci-lint run
+	cd examples/go-plugin && $(abspath $<) run
+	cd parserkit/internal/kernel/gen && $(abspath $<) run
 
 WEB = internal/review/web
 
@@ -58,14 +59,13 @@ $(WEB)/node_modules/.package-lock.json: $(WEB)/package-lock.json
 	cd $(WEB) && npm ci --no-audit --no-fund --ignore-scripts
 
 # Each tool is pinned in tools/NAME/go.mod. They run for seconds, so they are built unoptimised, which is much quicker.
+# The standard library is the exception: CI has it compiled already.
+TOOL_FLAGS = '-gcflags=all=-N -l -dwarf=false' -gcflags=std=-dwarf=false
+
 bin/tools/%: tools/%/go.mod
-	GOGC=400 go build -C tools/$* -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath $@) tool
+	GOGC=400 go build -C tools/$* $(TOOL_FLAGS) -ldflags='-s -w' -o $(abspath $(@D))/ tool
 
-bin/tools/helm: tools/helm/go.mod tools/helm/strict/main.go
-	GOGC=400 go build -C tools/helm -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath bin/tools)/ tool
-
-bin/tools/buf: tools/buf/go.mod
-	GOGC=400 go build -C tools/buf -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o $(abspath bin/tools)/ tool
+bin/tools/helm: tools/helm/strict/main.go
 
 # descriptors.binpb is the baseline that no schema may break, and descriptors.sha256 says what it was compiled from.
 # While those files are unchanged there is nothing to compare, which spares the four CPU minutes that buf takes to build.
