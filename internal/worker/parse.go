@@ -13,6 +13,8 @@ const (
 	batchWords     = 600
 	// A swap slows each batch down, so they are smaller then, to keep the output steady.
 	batchWordsInSwap = batchWords / 4
+	// They grow back by steps, since a new plugin is slow while it finds the memory for a larger one.
+	batchWordsStep = 8
 	// batchesPerCore may wait behind the one that is written next, so that no core runs dry.
 	batchesPerCore = 2
 )
@@ -28,7 +30,7 @@ type batch struct {
 func (w *worker) parseAll(batches chan<- *batch) {
 	defer close(batches)
 	var next *document
-	for {
+	for words := batchWords; ; words = min(words+batchWordsStep, batchWords) {
 		if next == nil {
 			if next = <-w.read; next == nil {
 				return
@@ -37,18 +39,18 @@ func (w *worker) parseAll(batches chan<- *batch) {
 		// The batch gets its place in line first, so that it takes in whatever arrives during that wait.
 		b := &batch{parsed: make(chan struct{})}
 		batches <- b
-		b.documents, next = w.gather(next)
+		if w.Swapping() {
+			words = batchWordsInSwap
+		}
+		b.documents, next = w.gather(next, words)
 		go w.parse(b)
 	}
 }
 
-// gather returns first with the waiting documents that can share its call, and the one that ended the run, if any.
-func (w *worker) gather(first *document) (documents []*document, other *document) {
+// gather returns first with the waiting documents that can share its call, until they have enough words,
+// and the one that ended the run, if any.
+func (w *worker) gather(first *document, enough int) (documents []*document, other *document) {
 	documents = []*document{first}
-	enough := batchWords
-	if w.Swapping() {
-		enough = batchWordsInSwap
-	}
 	for sentences, words := len(first.sentences), first.words(); sentences < batchSentences && words < enough && len(w.read) > 0; {
 		d := <-w.read
 		if d.ctx != first.ctx || d.options != first.options {

@@ -189,4 +189,8 @@ func TestBatchesAreSmallerDuringASwap(t *testing.T) {
 	if inSwap := largest(2); calm <= 4 || calm > 15 || inSwap > 4 {
 		t.Errorf("the largest batch has %d sentences, and %d in a swap; want up to 15, and up to 4", calm, inSwap)
 	}
+	swapping.Store(false)
+	if after := largest(3); after <= 4 {
+		t.Errorf("after the swap, the largest batch still has %d sentences", after)
+	}
 }
