@@ -81,10 +81,10 @@ func (b *peerBench) speedOf(ctx context.Context, set testSet, c contender) (plot
 func (b *peerBench) scaling(ctx context.Context, set testSet) error {
 	rows := [][]string{{"parser, on " + set.name, "workers", "sentences a second", "times one worker"}}
 	for _, c := range b.contenders(set) {
-		lines := slices.Repeat(set.lines, (scalingSentences+len(set.lines)-1)/len(set.lines))
 		if c.isPeer {
-			lines = everyNth(set.lines, b.peerEvery)
+			continue // On several threads it may hang.
 		}
+		lines := slices.Repeat(set.lines, (scalingSentences+len(set.lines)-1)/len(set.lines))
 		var alone float64
 		for workers := 1; workers <= runtime.GOMAXPROCS(0); workers *= 2 {
 			net, _, err := c.measure(ctx, workers, lines)
