@@ -25,7 +25,7 @@ type Grammar struct {
 	file    grammarfile.File
 	version func() string
 	labels  func() [][]string
-	parsers sync.Pool
+	parsers parserPool
 }
 
 // Load reads a grammar file.

@@ -38,10 +38,7 @@ func (g *Grammar) parse(ctx context.Context, sentences []Sentence, opts Options)
 		return nil, err
 	}
 	model := g.file.Model
-	parser, ok := g.parsers.Get().(*engine.Parser)
-	if !ok {
-		parser = engine.NewParser(model)
-	}
+	parser := g.parsers.take(model)
 	opts.MaxWords = min(cmp.Or(opts.MaxWords, DefaultMaxWords), model.MaxWords())
 	s := search{g, parser, opts}
 	results, err := s.whole(ctx, sentences)
@@ -50,7 +47,7 @@ func (g *Grammar) parse(ctx context.Context, sentences []Sentence, opts Options)
 			results[i], err = s.inPieces(ctx, sentences[i])
 		}
 	}
-	g.parsers.Put(parser)
+	g.parsers.give(parser)
 	return results, err
 }
 
