@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -45,6 +46,17 @@ func (s *supervisor) parse(ctx context.Context, sentences []parserkit.Sentence, 
 		start += len(batch)
 	}
 	return outcomes, group.Wait()
+}
+
+// warmUp gives each core a full batch. A process is slow on its first ones, while it finds the memory for them.
+func (s *supervisor) warmUp(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, s.cfg.StartTimeout)
+	defer cancel()
+	sentences := slices.Repeat(probeSentences[len(probeSentences)-1:], s.cfg.Workers*maxBatch)
+	if _, err := s.parse(ctx, sentences, parserkit.Options{Effort: s.cfg.Effort}); err != nil {
+		return fmt.Errorf("the plugin did not answer full batches: %w", err)
+	}
+	return nil
 }
 
 func nextBatch(sentences []parserkit.Sentence, size int) []parserkit.Sentence {

@@ -48,6 +48,7 @@ type fake struct {
 	label  string
 	ruined atomic.Bool
 	probed atomic.Pointer[parserkit.Effort]
+	parsed atomic.Int32
 	met    chan struct{}
 }
 
@@ -67,6 +68,7 @@ func loadFake(grammar []byte) (plugin.Parser, plugin.Info, error) {
 
 func (f *fake) ParseBatch(_ context.Context, sentences []parserkit.Sentence, opts parserkit.Options) ([]parserkit.Result, error) {
 	f.probed.CompareAndSwap(nil, &opts.Effort)
+	defer f.parsed.Add(int32(len(sentences)))
 	var results []parserkit.Result
 	for _, s := range sentences {
 		r := parserkit.Result{Confidence: 0.5, Constituents: []parserkit.Constituent{{Label: f.label, End: len(s.Words), Confidence: 0.5}}}
@@ -104,6 +106,8 @@ func (f *fake) obey(word string, r *parserkit.Result) (tag string, err error) {
 		return strconv.Itoa(os.Getpid()), nil
 	case "PROBED":
 		return "at:" + string(*f.probed.Load()), nil
+	case "PARSED":
+		return strconv.Itoa(int(f.parsed.Load())), nil
 	case "ENV":
 		return "is:" + os.Getenv(argument), nil
 	case "MEET":

@@ -174,6 +174,10 @@ func (h *Host) Swap(ctx context.Context, program Program, grammar []byte) error 
 	if err != nil {
 		return cmp.Or(h.closed(), err)
 	}
+	if err := next.warmUp(ctx); err != nil {
+		next.drain()
+		return cmp.Or(h.closed(), err)
+	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.draining.Go(h.current.drain)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -189,6 +190,16 @@ func TestNewPluginIsProbedAtTheHostsEffort(t *testing.T) {
 	}
 	if got := ask(host, "PROBED"); got != "at:best" {
 		t.Errorf("the first call was %s", got)
+	}
+}
+
+func TestNewPluginHasParsedFullBatchesBeforeItTakesOver(t *testing.T) {
+	host := start(t, self("as-fake"), plugin.Config{Workers: 2})
+	if err := host.Swap(t.Context(), self("as-fake"), []byte("B")); err != nil {
+		t.Fatal(err)
+	}
+	if parsed, _ := strconv.Atoi(ask(host, "PARSED")); parsed < 2*32 {
+		t.Errorf("it has parsed %d sentences", parsed)
 	}
 }
 

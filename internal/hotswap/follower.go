@@ -22,7 +22,9 @@ import (
 
 const (
 	pollInterval = 200 * time.Millisecond
-	// settling is about how long the old plugin takes to end, and the new one to warm up.
+	// notice is about how long the batches take that are in flight when a swap begins, and so are still large.
+	notice = 100 * time.Millisecond
+	// settling is about how long the old plugin takes to end.
 	settling = 300 * time.Millisecond
 	// A refusal may be the machine's fault and not the grammar's, so it is tried again, ever more rarely.
 	firstRetry   = 30 * time.Second
@@ -154,6 +156,7 @@ func (f *Follower) follow(ctx context.Context, tried target) {
 func (f *Follower) swap(ctx context.Context, wanted target) error {
 	f.swaps.Add(1)
 	defer func() { time.AfterFunc(settling, func() { f.swaps.Add(-1) }) }()
+	time.Sleep(notice)
 	program, err := f.settings.program()
 	if err != nil {
 		return err

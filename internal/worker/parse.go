@@ -13,7 +13,7 @@ const (
 	batchWords     = 600
 	// A swap slows each batch down, so they are smaller then, to keep the output steady.
 	batchWordsInSwap = batchWords / 4
-	// They grow back by steps, since a new plugin is slow while it finds the memory for a larger one.
+	// They grow back by steps. At a jump, all would start together, and the output would wait for the slowest.
 	batchWordsStep = 8
 	// batchesPerCore may wait behind the one that is written next, so that no core runs dry.
 	batchesPerCore = 2
