@@ -29,6 +29,7 @@ type Config struct {
 	// Twice the time limit of a sentence is added to it.
 	Timeout time.Duration
 	// StartTimeout is how long a plugin may take to start, load its grammar and pass its check. Zero means a minute.
+	// In a swap it has as long again to warm up.
 	StartTimeout time.Duration
 	// Logger gets restarts and whatever the plugin prints. Nil means [slog.Default].
 	Logger *slog.Logger
@@ -160,8 +161,9 @@ func (h *Host) enter() (*supervisor, error) {
 	return h.current, nil
 }
 
-// Swap starts a program with a grammar beside the running one, checks it on the probe sentences, and sends it all
-// later calls. The old process ends once it has answered the calls that it has. After an error, the old one goes on.
+// Swap starts a program with a grammar beside the running one, checks it on the probe sentences, warms it up with
+// a full batch for each worker, and sends it all later calls. The old process ends once it has answered the calls
+// that it has. After an error, the old one goes on.
 func (h *Host) Swap(ctx context.Context, program Program, grammar []byte) error {
 	h.swapping.Lock()
 	defer h.swapping.Unlock()
