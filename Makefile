@@ -5,10 +5,10 @@ BUILD = go build -ldflags '-s -w -X main.version=$(VERSION)'
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
 # The packages that share memory between goroutines.
-CONCURRENT += ./internal/parsing ./parserkit
-CONCURRENT += ./consumer ./producer ./internal/worker
-CONCURRENT += ./plugin ./internal/registry ./internal/hotswap ./internal/sidecar
-CONCURRENT += ./internal/review ./internal/review/queue
+CONCURRENT += ./internal/cli/parsing ./parserkit
+CONCURRENT += ./consumer ./producer ./internal/stream/worker
+CONCURRENT += ./plugin ./internal/learning/registry ./internal/stream/hotswap ./internal/learning/sidecar
+CONCURRENT += ./internal/annotation/review ./internal/annotation/queue
 
 .PHONY: build run test test-race test-purego test-chart chaos check lint vet tsc breaking schemas docs english dist clean
 
@@ -50,7 +50,7 @@ lint: bin/tools/golangci-lint
 	cd examples/go-plugin && $(abspath $<) run
 	cd parserkit/internal/kernel/gen && $(abspath $<) run
 
-WEB = internal/review/web
+WEB = internal/annotation/review/web
 
 tsc: $(WEB)/node_modules/.package-lock.json
 	$(WEB)/node_modules/.bin/tsc --project $(WEB)

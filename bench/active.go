@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/treeline-nlp/treeline/bench/internal/plot"
-	"github.com/treeline-nlp/treeline/internal/selector"
-	"github.com/treeline-nlp/treeline/internal/sidecar"
-	"github.com/treeline-nlp/treeline/internal/treebank"
+	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/learning/sidecar"
+	"github.com/treeline-nlp/treeline/internal/stream/selector"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
 	"github.com/treeline-nlp/treeline/parserkit/tree"

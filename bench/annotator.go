@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/treeline-nlp/treeline/internal/review/draft"
+	"github.com/treeline-nlp/treeline/internal/annotation/draft"
 )
 
 // annotator is a simulated one, who knows the gold tree and always mends the first thing that is wrong.

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/review/draft"
+	"github.com/treeline-nlp/treeline/internal/annotation/draft"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/rig/chaos"
+	"github.com/treeline-nlp/treeline/internal/testkit/chaos"
 )
 
 func newChaosCommand() *cobra.Command {

@@ -15,9 +15,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/review/draft"
-	"github.com/treeline-nlp/treeline/internal/rig"
-	"github.com/treeline-nlp/treeline/internal/treebank"
+	"github.com/treeline-nlp/treeline/internal/annotation/draft"
+	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/parserkit"
 )
 

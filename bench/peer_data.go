@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/treeline-nlp/treeline/internal/scoring"
-	"github.com/treeline-nlp/treeline/internal/treebank"
+	"github.com/treeline-nlp/treeline/internal/cli/scoring"
+	"github.com/treeline-nlp/treeline/internal/cli/treebank"
 )
 
 // testSet is a treebank to parse, with the grammars to do it.

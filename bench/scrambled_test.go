@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/toybank"
+	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 )
 
 func TestScrambledCorrectionsDoNoHarm(t *testing.T) {

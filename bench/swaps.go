@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/rig/soak"
+	"github.com/treeline-nlp/treeline/internal/testkit/soak"
 	"github.com/treeline-nlp/treeline/parserkit/english"
 )
 

@@ -16,7 +16,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/treeline-nlp/treeline/consumer"
-	"github.com/treeline-nlp/treeline/internal/broker/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/producer"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/rig"
-	"github.com/treeline-nlp/treeline/internal/rig/chaos"
-	"github.com/treeline-nlp/treeline/internal/rig/soak"
+	"github.com/treeline-nlp/treeline/internal/testkit/chaos"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
+	"github.com/treeline-nlp/treeline/internal/testkit/soak"
 )
 
 // TestChaos is the short form of `make chaos`: each kind of fault, once.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/rig"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
 // pod has the fields of a pod's spec that the tests look at.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/rig"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
 // The mock cluster shares no code with the embedded broker, or with Treeline's client.

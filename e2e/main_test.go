@@ -14,9 +14,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/cluster"
-	"github.com/treeline-nlp/treeline/internal/rig"
-	"github.com/treeline-nlp/treeline/internal/toybank"
+	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
+	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/rig"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
 func TestDoubtfulSentencesReachTheReviewPage(t *testing.T) {

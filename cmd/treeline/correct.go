@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/cluster"
-	"github.com/treeline-nlp/treeline/internal/corrections"
-	"github.com/treeline-nlp/treeline/internal/input"
+	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
+	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 )
 
 type correctFlags struct {

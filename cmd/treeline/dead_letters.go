@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/cluster"
-	"github.com/treeline-nlp/treeline/internal/deadletter"
-	"github.com/treeline-nlp/treeline/internal/tail"
+	"github.com/treeline-nlp/treeline/internal/cli/tail"
+	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/kafka/deadletter"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 

@@ -13,14 +13,14 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/treeline-nlp/treeline/internal/broker"
-	"github.com/treeline-nlp/treeline/internal/cluster"
-	"github.com/treeline-nlp/treeline/internal/hotswap"
-	"github.com/treeline-nlp/treeline/internal/review"
-	"github.com/treeline-nlp/treeline/internal/sample"
-	"github.com/treeline-nlp/treeline/internal/service"
-	"github.com/treeline-nlp/treeline/internal/sidecar"
-	"github.com/treeline-nlp/treeline/internal/worker"
+	"github.com/treeline-nlp/treeline/internal/annotation/review"
+	"github.com/treeline-nlp/treeline/internal/cli/sample"
+	"github.com/treeline-nlp/treeline/internal/cli/service"
+	"github.com/treeline-nlp/treeline/internal/kafka/broker"
+	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/learning/sidecar"
+	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
+	"github.com/treeline-nlp/treeline/internal/stream/worker"
 )
 
 type devFlags struct {

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/scoring"
-	"github.com/treeline-nlp/treeline/internal/treebank"
+	"github.com/treeline-nlp/treeline/internal/cli/scoring"
+	"github.com/treeline-nlp/treeline/internal/cli/treebank"
 )
 
 func newEvalCommand() *cobra.Command {

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/headroom"
-	"github.com/treeline-nlp/treeline/internal/parsing"
-	"github.com/treeline-nlp/treeline/internal/terminal"
+	"github.com/treeline-nlp/treeline/internal/cli/parsing"
+	"github.com/treeline-nlp/treeline/internal/cli/terminal"
+	"github.com/treeline-nlp/treeline/internal/stream/headroom"
 )
 
 func newParseCommand() *cobra.Command {

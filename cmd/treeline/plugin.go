@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/headroom"
-	"github.com/treeline-nlp/treeline/internal/hotswap"
+	"github.com/treeline-nlp/treeline/internal/stream/headroom"
+	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
 	"github.com/treeline-nlp/treeline/parserkit/english"
 	"github.com/treeline-nlp/treeline/plugin"
 )

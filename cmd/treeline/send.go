@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/cluster"
-	"github.com/treeline-nlp/treeline/internal/send"
+	"github.com/treeline-nlp/treeline/internal/cli/send"
+	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 )
 
 func newSendCommand() *cobra.Command {

@@ -4,9 +4,9 @@ import (
 	"context"
 	"log/slog"
 
-	"github.com/treeline-nlp/treeline/internal/cluster"
-	"github.com/treeline-nlp/treeline/internal/hotswap"
-	"github.com/treeline-nlp/treeline/internal/service"
+	"github.com/treeline-nlp/treeline/internal/cli/service"
+	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
 )
 
 // serve answers probes at once, and calls run when a broker answers, which may be much later.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/cluster"
-	"github.com/treeline-nlp/treeline/internal/tail"
+	"github.com/treeline-nlp/treeline/internal/cli/tail"
+	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 )
 
 func newTailCommand() *cobra.Command {

@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/cluster"
-	"github.com/treeline-nlp/treeline/internal/headroom"
-	"github.com/treeline-nlp/treeline/internal/hotswap"
-	"github.com/treeline-nlp/treeline/internal/service"
-	"github.com/treeline-nlp/treeline/internal/worker"
+	"github.com/treeline-nlp/treeline/internal/cli/service"
+	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/stream/headroom"
+	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
+	"github.com/treeline-nlp/treeline/internal/stream/worker"
 )
 
 func newWorkerCommand() *cobra.Command {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/hotswap"
-	"github.com/treeline-nlp/treeline/internal/worker"
+	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
+	"github.com/treeline-nlp/treeline/internal/stream/worker"
 )
 
 // workerFlags are the flags that worker and dev share.

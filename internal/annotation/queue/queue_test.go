@@ -1,0 +1,230 @@
+package queue
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+
+	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
+	"github.com/treeline-nlp/treeline/internal/stream/selector"
+	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/producer"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+var sameGrammar = Scorer{Grammar: "old"}
+
+func treeOf(word string) string { return fmt.Sprintf("(ROOT (S (NP (N %s)) (VP (V runs))))", word) }
+
+// record returns the sentence "word runs".
+func record(t *testing.T, b *brokertest.Broker, id, word string, confidence float64, reason selector.Reason) producer.Record {
+	t.Helper()
+	r, err := selector.Record(b.Topics.Review, schemas.Protobuf, &schemas.Tree{
+		Id: id, Confidence: confidence, Grammar: "old", Tree: treeOf(word), Tokens: []*schemas.Token{{Text: word}, {Text: "runs"}},
+	}, reason)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+// doubtful returns a broker with a sentence for each id, of which the first is the least confident.
+func doubtful(t *testing.T, ids ...string) *brokertest.Broker {
+	t.Helper()
+	b := brokertest.Start(t)
+	var records []producer.Record
+	for i, id := range ids {
+		records = append(records, record(t, b, id, id, float64(i)/100, selector.Doubtful))
+	}
+	b.Write(records...)
+	return b
+}
+
+func start(t *testing.T, b *brokertest.Broker, overlap float64) *Queue {
+	t.Helper()
+	q := New(Config{Overlap: overlap, Lease: time.Hour}, b.Cluster)
+	ended := make(chan error)
+	go func() { ended <- q.Run(t.Context()) }()
+	t.Cleanup(func() { must(t, <-ended) })
+	must(t, q.Sync(t.Context()))
+	return q
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func expect(t *testing.T, q *Queue, annotator, want string) {
+	t.Helper()
+	s, err := q.Next(t.Context(), annotator, sameGrammar)
+	must(t, err)
+	if s == nil && want != "" || s != nil && s.ID != want {
+		t.Fatalf("%s got %+v, want %q", annotator, s, want)
+	}
+}
+
+func save(t *testing.T, q *Queue, annotator, id, bracketed string) {
+	t.Helper()
+	must(t, q.Save(t.Context(), &schemas.Correction{Id: id, Annotator: annotator, Tree: bracketed}))
+}
+
+func TestStateIsRebuiltFromTheTopics(t *testing.T) {
+	t.Parallel()
+	b := doubtful(t, "a", "b", "c", "d")
+	b.Write(
+		producer.Record{Topic: b.Topics.Review, Value: []byte("not a tree")},
+		record(t, b, "a", "a", 0, selector.Doubtful), record(t, b, "copy of a", "a", 0, selector.Doubtful),
+	)
+	q := start(t, b, 0)
+	expect(t, q, "one", "a")
+	expect(t, q, "one", "a")
+	save(t, q, "one", "a", treeOf("a"))
+	expect(t, q, "one", "b")
+	must(t, q.Skip(t.Context(), "one", corrections.SentenceID{ID: "b"}))
+	expect(t, q, "one", "c")
+
+	q = start(t, b, 0)
+	if waiting, corrected := q.Counts("one"); waiting != 2 || corrected != 1 {
+		t.Errorf("%d waiting and %d corrected, want 2 and 1", waiting, corrected)
+	}
+	expect(t, q, "one", "c")
+	expect(t, q, "two", "b")
+	expect(t, q, "three", "d")
+	expect(t, q, "four", "")
+}
+
+// These records are on users' topics, and must be understood for ever.
+func TestStoredRecords(t *testing.T) {
+	t.Parallel()
+	b := doubtful(t, "a", "b")
+	b.Write(
+		producer.Record{
+			Topic: b.Topics.Review, Key: []byte(`["c",0]`), Headers: []kafka.Header{{Key: "treeline-review-reason", Value: []byte("random")}},
+			Value: []byte(`{"id":"c","sentence_index":0,"tokens":[{"text":"c"}],"tree":"(ROOT (N c))","confidence":0.9,"grammar":"old"}`),
+		},
+		producer.Record{
+			Topic: b.Topics.Control, Key: []byte(`["claim","a",0,"one"]`),
+			Value: []byte(`{"claim":{"id":"a","sentence_index":0,"annotator":"one","expires":null,"skipped":true}}`),
+		},
+		producer.Record{
+			Topic: b.Topics.Control, Key: []byte(`["claim","b",0,"two"]`),
+			Value: []byte(`{"claim":{"id":"b","sentence_index":0,"annotator":"two","expires":"2999-01-01T00:00:00Z","skipped":false}}`),
+		},
+	)
+	if s, err := start(t, b, 0).Next(t.Context(), "one", sameGrammar); s == nil || s.ID != "c" || !s.Random {
+		t.Errorf("got %+v, %v; want the sampled sentence, since one is skipped and one is taken", s, err)
+	}
+}
+
+func TestClaimKeyIsAsStored(t *testing.T) {
+	r, err := claimRecord("control", &schemas.Claim{Id: "b", SentenceIndex: 2, Annotator: "two"}, true)
+	if want := `["claim","b",2,"two"]`; err != nil || string(r.Key) != want || r.Value != nil {
+		t.Errorf("got %s with %q, %v; want a tombstone for %s", r.Key, r.Value, err, want)
+	}
+}
+
+func TestWithdrawalPutsASentenceBack(t *testing.T) {
+	t.Parallel()
+	q := start(t, doubtful(t, "a"), 0)
+	save(t, q, "one", "known by its words", treeOf("a"))
+	expect(t, q, "two", "")
+	save(t, q, "one", "known by its words", "")
+	expect(t, q, "two", "a")
+}
+
+func TestServersNeverHandOutOneSentenceTwice(t *testing.T) {
+	t.Parallel()
+	ids := strings.Fields("a b c d e f g h i")
+	b := doubtful(t, ids...)
+	servers, got := []*Queue{start(t, b, 0), start(t, b, 0), start(t, b, 0)}, make([]string, len(ids))
+	var annotators sync.WaitGroup
+	for i := range ids {
+		annotators.Go(func() {
+			if s, err := servers[i%len(servers)].Next(t.Context(), fmt.Sprint("annotator ", i), sameGrammar); s != nil {
+				got[i] = s.ID
+			} else {
+				t.Errorf("annotator %d got nothing: %v", i, err)
+			}
+		})
+	}
+	annotators.Wait()
+	if slices.Sort(got); !slices.Equal(got, ids) {
+		t.Errorf("handed out %q", got)
+	}
+}
+
+func TestOverlapMeasuresAgreement(t *testing.T) {
+	t.Parallel()
+	q := start(t, doubtful(t, "a"), 1)
+	expect(t, q, "one", "a")
+	save(t, q, "one", "a", treeOf("a"))
+	expect(t, q, "one", "")
+	expect(t, q, "two", "a")
+	expect(t, q, "three", "")
+	save(t, q, "two", "a", "(S (NP (N a)) (V runs))")
+	if _, agreement := q.Quality(); agreement != (Figure{1, 80}) {
+		t.Errorf("the agreement is %+v, want 80 on one sentence", agreement)
+	}
+}
+
+func TestRandomSampleGetsItsTurn(t *testing.T) {
+	t.Parallel()
+	ids := strings.Fields("a b c d e f g h i j")
+	b := doubtful(t, ids...)
+	b.Write(record(t, b, "sampled", "sampled", 0.99, selector.Random))
+	q := start(t, b, 0)
+	for _, id := range ids[:randomTurn-1] {
+		save(t, q, "one", id, treeOf(id))
+	}
+	expect(t, q, "one", "sampled")
+	save(t, q, "one", "sampled", "(S (NP (N sampled)) (V runs))")
+	if sample, _ := q.Quality(); sample != (Figure{1, 80}) {
+		t.Errorf("the estimate is %+v, want 80 on the one sampled sentence", sample)
+	}
+}
+
+func TestNewGrammarReordersTheQueue(t *testing.T) {
+	t.Parallel()
+	s, err := start(t, doubtful(t, "learned", "hard"), 0).Next(t.Context(), "one", Scorer{
+		Grammar: "new",
+		Usefulness: func(_ context.Context, sentences [][]string) (scores []float64, _ error) {
+			for _, words := range sentences {
+				scores = append(scores, map[string]float64{"learned": 0.1, "hard": 0.5}[words[0]])
+			}
+			return scores, nil
+		},
+	})
+	if err != nil || s.ID != "hard" {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}
+
+func TestLeaseRunsOut(t *testing.T) {
+	b, now, s := newBoard(0), time.Now(), &Sentence{SentenceID: corrections.SentenceID{ID: "a"}}
+	b.add(s)
+	put(b.claims, s.SentenceID, "one", claim{expires: now.Add(time.Minute)}, true)
+	if b.best("two", now) != nil || b.best("two", now.Add(time.Minute)) != s || b.held("one", now.Add(time.Minute)) != nil {
+		t.Error("the sentence must be the first annotator's until the lease ends, and free from then on")
+	}
+}
+
+func TestMemoryIsBounded(t *testing.T) {
+	b := newBoard(0)
+	put(b.claims, corrections.SentenceID{ID: "0"}, "one", claim{}, true)
+	for i := range 2 * keptDoubtful {
+		id := fmt.Sprint(i)
+		b.add(&Sentence{SentenceID: corrections.SentenceID{ID: id}, wordsID: id, usefulness: float64(i)})
+	}
+	if len(b.sentences) != keptDoubtful+1 || b.byWords["0"] == nil || b.byWords["1"] != nil || b.byWords[fmt.Sprint(keptDoubtful)] == nil {
+		t.Errorf("kept %d, want the %d most useful and the one that was claimed", len(b.sentences), keptDoubtful)
+	}
+}

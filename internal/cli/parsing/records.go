@@ -1,0 +1,45 @@
+package parsing
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/token"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+// readRecords reads a record of the sentences topic from each line that is not blank.
+func (s *source) readRecords(text io.Reader) error {
+	return input.EachRecord(text, s.cfg.TextField, s.cfg.IDField, func(number int, document *schemas.Input) error {
+		if document.GetId() == "" {
+			document.Id = s.id(number)
+		}
+		if err := s.emitDocument(document); err != nil {
+			return fmt.Errorf("line %d: %w", number, err)
+		}
+		return nil
+	})
+}
+
+// emitDocument answers a document that has no sentences with an empty one, so that none goes unanswered.
+func (s *source) emitDocument(document *schemas.Input) error {
+	if len(document.GetTokens()) == 0 && s.cfg.mode() != token.Tokens && s.grammar.NeedsTokens() {
+		return errNeedsTokens
+	}
+	placed, sentences, err := document.Split(s.cfg.mode())
+	if err != nil {
+		return fmt.Errorf("in the record's text: %w", err)
+	}
+	if len(placed) == 0 {
+		placed, sentences = make([]token.Sentence, 1), make([]parserkit.Sentence, 1)
+	}
+	options := document.GetOptions().Over(s.cfg.Options)
+	for i := range placed {
+		if err := s.emit(job{placed[i], sentences[i], options, document, i, len(placed)}); err != nil {
+			return err
+		}
+	}
+	return nil
+}

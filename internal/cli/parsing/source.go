@@ -1,0 +1,150 @@
+package parsing
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"strconv"
+
+	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/internal/cli/terminal"
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/token"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+var errNeedsTokens = errors.New("the grammar's language is written without spaces, and the tokeniser cannot split it: " +
+	`put spaces between the tokens and use --input tokens, or give each JSON record its "tokens"`)
+
+// job is a sentence to parse, with what its record needs.
+type job struct {
+	placed       token.Sentence
+	sentence     parserkit.Sentence
+	options      parserkit.Options
+	document     *schemas.Input // for its id and metadata
+	index, count int
+}
+
+// source turns files into jobs.
+type source struct {
+	grammar *parserkit.Grammar
+	cfg     Config
+	stdin   io.Reader
+	emit    func(job) error
+	// name is the file that is being read, if there are several.
+	name string
+}
+
+func (s *source) readAll(files []input.File) error {
+	for _, file := range files {
+		if len(files) > 1 {
+			s.name = file.Path
+		}
+		err := file.Read(s.stdin, s.cfg.Encoding, func(text io.Reader) error { return s.read(file, text) })
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *source) read(file input.File, text io.Reader) error {
+	isJSON := s.cfg.Input == inputJSONLines || s.cfg.namesFields()
+	if s.cfg.Input == "" && !isJSON {
+		isJSON, text = input.SniffJSONLines(file.Path, text)
+	}
+	mode := s.cfg.mode()
+	switch {
+	case isJSON:
+		return s.readRecords(text)
+	case mode != token.Tokens && s.grammar.NeedsTokens():
+		return errNeedsTokens
+	case mode != token.Text:
+		return s.readLines(text)
+	case file.Path == input.Stdin && terminal.Is(s.stdin):
+		return s.readTyped(text)
+	case s.cfg.Format == formatJSON:
+		return s.readCountedText(text)
+	case file.Path == input.Stdin && !isRegularFile(s.stdin):
+		pipe := newPump(text)
+		defer pipe.stop()
+		r := token.NewReader(pipe, token.Text)
+		r.Idle = pipe.idle
+		return s.readText(r, 0)
+	}
+	return s.readText(token.NewReader(text, token.Text), 0)
+}
+
+// id is that of a document which starts on the given line.
+func (s *source) id(line int) string {
+	if s.name == "" {
+		return strconv.Itoa(line)
+	}
+	return s.name + ":" + strconv.Itoa(line)
+}
+
+func (s *source) newJob(placed token.Sentence, document *schemas.Input, index, count int) job {
+	return job{placed, parserkit.Sentence{Words: placed.Words()}, s.cfg.Options, document, index, count}
+}
+
+// readLines makes a document of each line.
+func (s *source) readLines(text io.Reader) error {
+	tags := newTagger(s.grammar)
+	return input.EachSentence(token.NewReader(text, s.cfg.mode()), func(placed token.Sentence) error {
+		for i := range placed.Tokens {
+			placed.Tokens[i].Start -= placed.Start
+			placed.Tokens[i].End -= placed.Start
+		}
+		j := s.newJob(placed, &schemas.Input{Id: s.id(placed.Line)}, 0, 1)
+		if s.cfg.Input == inputTagged {
+			if err := tags.split(&j); err != nil {
+				return fmt.Errorf("line %d: %w", placed.Line, err)
+			}
+		}
+		return s.emit(j)
+	})
+}
+
+// readText makes one document of the whole text.
+func (s *source) readText(r *token.Reader, count int) error {
+	document, index := &schemas.Input{Id: s.id(1)}, -1
+	return input.EachSentence(r, func(placed token.Sentence) error {
+		index++
+		return s.emit(s.newJob(placed, document, index, count))
+	})
+}
+
+// readCountedText reads the text twice, because its first record must say how many there are.
+func (s *source) readCountedText(text io.Reader) error {
+	var copied spool
+	defer copied.close()
+	count := 0
+	err := input.EachSentence(token.NewReader(io.TeeReader(text, &copied), token.Text), func(placed token.Sentence) error {
+		if count++; placed.Tokens[len(placed.Tokens)-1].End > math.MaxInt32 {
+			return fmt.Errorf("line %d: offsets in JSON end at %d: cut the text into several files", placed.Line, math.MaxInt32)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return s.readText(token.NewReader(copied.reader(), token.Text), count)
+}
+
+// readTyped makes a document of each line, since a person at a terminal expects an answer to it.
+func (s *source) readTyped(text io.Reader) error {
+	return input.EachLine(text, func(number int, line []byte) error {
+		return s.emitDocument(&schemas.Input{Id: s.id(number), Text: string(line)})
+	})
+}
+
+func isRegularFile(stream io.Reader) bool {
+	file, ok := stream.(*os.File)
+	if !ok {
+		return false
+	}
+	info, err := file.Stat()
+	return err == nil && info.Mode().IsRegular()
+}

@@ -1,0 +1,135 @@
+package send
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"google.golang.org/protobuf/types/known/structpb"
+
+	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/parserkit/token"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+// partBytes is the most text that one record gets. In JSON it still fits a broker's default limit.
+const partBytes = 400 << 10
+
+// document is one file that is being sent.
+type document struct {
+	*sender
+	// id is empty for standard input, which has no name. The worker then derives an id that is unique.
+	id, name string
+}
+
+func (s *sender) readAll(files []input.File, stdin io.Reader) error {
+	for _, file := range files {
+		d := document{sender: s, id: s.ID, name: file.Name()}
+		if d.id == "" && file.Path != input.Stdin {
+			d.id = strings.ToValidUTF8(file.Path, "\uFFFD")
+		}
+		if err := file.Read(stdin, s.Encoding, func(text io.Reader) error { return d.read(file.Path, text) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d document) read(path string, text io.Reader) error {
+	isJSON := d.Input == inputJSONLines || d.TextField+d.IDField != ""
+	if d.Input == "" && !isJSON {
+		isJSON, text = input.SniffJSONLines(path, text)
+	}
+	switch {
+	case isJSON:
+		return input.EachRecord(text, d.TextField, d.IDField, d.sendLine)
+	case d.Input == "" || token.Mode(d.Input) == token.Text:
+		return d.readText(text)
+	}
+	return input.EachLine(text, d.readLine)
+}
+
+// readLine splits a line here, so that it stays one sentence whatever the worker's --input.
+func (d document) readLine(number int, line []byte) error {
+	if len(bytes.TrimSpace(line)) == 0 {
+		return nil
+	}
+	sentences, err := token.Split(string(line), token.Mode(d.Input))
+	if err != nil {
+		return fmt.Errorf("line %d: %w", number, err)
+	}
+	in := &schemas.Input{Text: string(line)}
+	if len(sentences) > 0 {
+		in.Tokens = sentences[0].Words()
+	}
+	return d.sendLine(number, in)
+}
+
+func (d document) sendLine(number int, in *schemas.Input) error {
+	if in.GetId() == "" {
+		in.Id = d.partID(":", number)
+	}
+	return d.send(in, fmt.Sprintf("%s: line %d", d.name, number))
+}
+
+func (d document) partID(separator string, number int) string {
+	if d.id == "" {
+		return ""
+	}
+	return d.id + separator + strconv.Itoa(number)
+}
+
+// readText sends the text as one record if it fits, and otherwise in parts that end between sentences.
+// A part's metadata says how many code points came before it.
+func (d document) readText(text io.Reader) error {
+	var held bytes.Buffer
+	for number, offset := 1, 0; ; number++ {
+		_, err := io.CopyN(&held, text, int64(partBytes-held.Len()))
+		last := errors.Is(err, io.EOF)
+		if err != nil && !last {
+			return err
+		}
+		if last && number == 1 {
+			if len(bytes.TrimSpace(held.Bytes())) == 0 {
+				return nil
+			}
+			return d.send(&schemas.Input{Id: d.id, Text: held.String()}, d.name)
+		}
+		size := held.Len()
+		if !last {
+			if size, err = beforeLastSentence(held.Bytes()); err != nil {
+				return fmt.Errorf("after %d characters: %w", offset, err)
+			}
+		}
+		part := &schemas.Input{Id: d.partID("#", number), Text: string(held.Next(size)), Metadata: &structpb.Struct{
+			Fields: map[string]*structpb.Value{"offset": structpb.NewNumberValue(float64(offset))},
+		}}
+		if err := d.send(part, fmt.Sprintf("%s: part %d", d.name, number)); err != nil || last {
+			return err
+		}
+		offset += utf8.RuneCountInString(part.GetText())
+	}
+}
+
+// beforeLastSentence returns where to cut a text whose end is missing. A paragraph break is best, since nothing
+// on one side of it changes how the other is split.
+func beforeLastSentence(data []byte) (int, error) {
+	if paragraph := max(bytes.LastIndex(data, []byte("\n\n")), bytes.LastIndex(data, []byte("\n\r\n"))); paragraph > len(data)/2 {
+		return paragraph + 1, nil
+	}
+	text := strings.ToValidUTF8(string(data), "") // Only the last character can be incomplete.
+	sentences, err := token.Split(text, token.Text)
+	switch {
+	case err != nil:
+		return 0, err
+	case len(sentences) == 0:
+		return len(text), nil
+	case sentences[len(sentences)-1].Start == 0:
+		return 0, fmt.Errorf("a sentence of more than %d KiB does not fit in a record", partBytes>>10)
+	}
+	return len(string([]rune(text)[:sentences[len(sentences)-1].Start])), nil
+}

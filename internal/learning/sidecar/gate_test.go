@@ -1,0 +1,51 @@
+package sidecar
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
+	"github.com/treeline-nlp/treeline/schemas"
+)
+
+func TestGateWeighsTheFigures(t *testing.T) {
+	figures := func(rival, candidate, p float64) *schemas.Comparison {
+		return &schemas.Comparison{RivalF1: rival, CandidateF1: candidate, PValue: p}
+	}
+	for _, c := range []struct {
+		heldOut, regression *schemas.Comparison
+		baseF1              float64
+		want                string
+	}{
+		{figures(70, 75, 0.001), nil, 0, "gains 5.00"},
+		{figures(70, 75, 0.001), figures(90, 89.5, 1), 90, "gains 5.00"},
+		{figures(70, 70, 1), nil, 0, "no better"},
+		{figures(70, 75, 0.04), nil, 0, "could be chance"},
+		{figures(5, 20, 0.001), nil, 0, "noise"},
+		{figures(70, 75, 0.001), figures(90, 88, 1), 85, "loses 2.00"},
+		{figures(70, 75, 0.001), figures(89.2, 88.5, 1), 90, "loses 1.50"},
+	} {
+		v := gate{tolerance: 1}.weigh(c.heldOut, c.regression, c.baseF1)
+		if !strings.Contains(v.reason, c.want) || v.passed != strings.HasPrefix(c.want, "gains") {
+			t.Errorf("got %+v, want %q", v, c.want)
+		}
+	}
+}
+
+func TestHeldOutGoesByTheTextAlone(t *testing.T) {
+	held := 0
+	for _, original := range toybank.Everyday.Trees(1, 1000) {
+		merged := &tree.Tree{Label: "X", Word: strings.ToUpper(strings.Join(original.Words(), ""))}
+		if heldOut(original) != heldOut(merged) {
+			t.Fatalf("%s changes sides with its tree, case and tokens", original)
+		}
+		if heldOut(original) {
+			held++
+		}
+	}
+	// The exact count pins the hash. With another, a stored grammar would be judged on what it has learned.
+	if held != 196 {
+		t.Errorf("%d of 1000 are held out", held)
+	}
+}

@@ -1,0 +1,99 @@
+// Package worker turns the sentences topic into the trees and scores topics.
+//
+// A record goes through three stages. Its partition's goroutine reads and splits it (read.go). It is parsed along with
+// its neighbours, while other such batches are (parse.go). One goroutine then writes the output in the order of
+// reading (write.go). The record's offset may be committed once all of its output is acknowledged.
+package worker
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/internal/cli/service"
+	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/kafka/deadletter"
+	"github.com/treeline-nlp/treeline/internal/stream/selector"
+	"github.com/treeline-nlp/treeline/plugin"
+	"github.com/treeline-nlp/treeline/producer"
+)
+
+// These bound the worker's memory, whatever the backlog.
+const (
+	// inputBytesPerCore is the input that may be in flight. A larger record is in flight alone.
+	inputBytesPerCore = 256 << 10
+	// outputBytes is the output that may wait for the broker. It has a bound of its own, since each sentence
+	// of a document repeats the document's key, headers and metadata.
+	outputBytes = 16 << 20
+)
+
+type worker struct {
+	Config
+	topics   cluster.Topics
+	host     *plugin.Host
+	producer *producer.Producer
+	letters  deadletter.Writer
+	metrics  *metrics
+	selector *selector.Selector
+
+	input, output budget
+	read          chan *document
+}
+
+// Run works until ctx ends. Then it finishes what is in flight, commits, and leaves the group.
+// The host must stay open until Run returns. The server gets the worker's metrics and readiness.
+func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host, server *service.Server) error {
+	if err := cfg.Validate(); err != nil {
+		return err
+	}
+	topics := []string{c.Topics.Sentences, c.Topics.Trees, c.Topics.Scores, c.Topics.Review, c.Topics.DeadLetters}
+	if err := c.Check(ctx, topics...); err != nil && ctx.Err() == nil {
+		slog.Warn("the worker may have to wait", "cause", err)
+	}
+	source := c.Consumer(c.Topics.Sentences)
+	source.FromLatest = cfg.FirstOffset == "latest"
+	group := consumer.NewGroup(consumer.GroupConfig{
+		Config: source, Group: cfg.Group, SessionTimeout: cfg.SessionTimeout, DrainTimeout: cfg.DrainTimeout,
+	})
+	w := &worker{
+		Config: cfg, topics: c.Topics, host: host, producer: c.NewProducer(), metrics: newMetrics(server.Metrics, group),
+		input: newBudget(cfg.Cores * inputBytesPerCore), output: newBudget(outputBytes),
+		read: make(chan *document, cfg.Cores*batchesPerCore*batchSentences), selector: selector.New(cfg.Review),
+	}
+	defer w.producer.Close()
+	w.letters = deadletter.Writer{Producer: w.producer, Topic: c.Topics.DeadLetters}
+	server.AddCheck("worker", func() error {
+		if _, joined := group.Lag(); !joined {
+			return errors.New("not in the consumer group")
+		}
+		return host.Ready()
+	})
+
+	batches := make(chan *batch, cfg.Cores*batchesPerCore)
+	var stages sync.WaitGroup
+	stages.Go(func() { w.parseAll(batches) })
+	stages.Go(func() { w.writeAll(batches) })
+	err := group.Run(ctx, w.admit)
+	close(w.read)
+	stages.Wait()
+	return err
+}
+
+// budget is a number of bytes that may be in flight.
+type budget struct {
+	free *semaphore.Weighted
+	size int
+}
+
+func newBudget(size int) budget { return budget{semaphore.NewWeighted(int64(size)), size} }
+
+// take waits for room, and returns false if ctx ends first. More than the whole budget counts as the whole.
+func (b budget) take(ctx context.Context, bytes int) bool {
+	return b.free.Acquire(ctx, int64(min(bytes, b.size))) == nil
+}
+
+func (b budget) give(bytes int) { b.free.Release(int64(min(bytes, b.size))) }
