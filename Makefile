@@ -7,7 +7,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 # The packages that share memory between goroutines.
 CONCURRENT += ./internal/cli/parsing ./parserkit
 CONCURRENT += ./consumer ./producer ./internal/stream/worker
-CONCURRENT += ./plugin ./internal/learning/registry ./internal/stream/hotswap ./internal/learning/sidecar
+CONCURRENT += ./plugin ./internal/kafka/registry ./internal/stream/hotswap ./internal/learning/sidecar
 CONCURRENT += ./internal/annotation/review ./internal/annotation/queue
 
 .PHONY: build run test test-race test-purego test-chart chaos check lint vet tsc breaking schemas docs english dist clean

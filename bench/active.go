@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/treeline-nlp/treeline/bench/internal/plot"
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 	"github.com/treeline-nlp/treeline/internal/learning/sidecar"
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
 	"github.com/treeline-nlp/treeline/parserkit"

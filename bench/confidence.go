@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
 	"github.com/treeline-nlp/treeline/parserkit/tree"

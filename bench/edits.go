@@ -16,7 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/draft"
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/parserkit"
 )

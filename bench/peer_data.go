@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/treeline-nlp/treeline/internal/cli/scoring"
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 )
 
 // testSet is a treebank to parse, with the grammars to do it.

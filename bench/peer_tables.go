@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/treeline-nlp/treeline/bench/internal/plot"
-	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 )
 
 // scalingSentences is enough for the last batch, which leaves cores idle, not to matter.

@@ -15,10 +15,10 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/annotation/review"
 	"github.com/treeline-nlp/treeline/internal/cli/sample"
-	"github.com/treeline-nlp/treeline/internal/cli/service"
 	"github.com/treeline-nlp/treeline/internal/kafka/broker"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/learning/sidecar"
+	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
 	"github.com/treeline-nlp/treeline/internal/stream/worker"
 )

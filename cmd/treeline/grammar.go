@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/learning/sidecar"
 	"github.com/treeline-nlp/treeline/parserkit"
 )

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"

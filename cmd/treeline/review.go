@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/review"
-	"github.com/treeline-nlp/treeline/internal/cli/service"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
 )
 

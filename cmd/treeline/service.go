@@ -4,8 +4,8 @@ import (
 	"context"
 	"log/slog"
 
-	"github.com/treeline-nlp/treeline/internal/cli/service"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
 )
 

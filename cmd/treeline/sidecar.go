@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/treeline-nlp/treeline/internal/cli/service"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/learning/sidecar"
+	"github.com/treeline-nlp/treeline/internal/service"
 )
 
 func newSidecarCommand() *cobra.Command {

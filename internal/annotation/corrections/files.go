@@ -10,8 +10,8 @@ import (
 	"log/slog"
 	"slices"
 
-	"github.com/treeline-nlp/treeline/internal/cli/input"
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/input"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/schemas"
 )

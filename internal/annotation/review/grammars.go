@@ -6,7 +6,7 @@ import (
 	"net/http"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/queue"
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/learning/sidecar"
 )
 

@@ -12,9 +12,9 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/annotation/queue"
 	"github.com/treeline-nlp/treeline/internal/annotation/review/web"
-	"github.com/treeline-nlp/treeline/internal/cli/service"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
+	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/plugin"
 )
 

@@ -12,8 +12,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/cli/service"
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
+	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"

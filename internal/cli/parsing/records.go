@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/token"
 	"github.com/treeline-nlp/treeline/schemas"

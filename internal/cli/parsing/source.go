@@ -8,8 +8,8 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/treeline-nlp/treeline/internal/cli/input"
 	"github.com/treeline-nlp/treeline/internal/cli/terminal"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/token"
 	"github.com/treeline-nlp/treeline/schemas"

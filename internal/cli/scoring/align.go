@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )

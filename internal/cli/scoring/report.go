@@ -7,8 +7,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/treeline-nlp/treeline/internal/cli/input"
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/input"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 )
 
 const (

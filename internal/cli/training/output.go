@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/token"

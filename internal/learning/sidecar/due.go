@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 )
 
 // Corrections often come as a file. A round waits for a lull, so as to have all of it, but not for long.

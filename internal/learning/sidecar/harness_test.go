@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
-	"github.com/treeline-nlp/treeline/internal/cli/service"
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
+	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"

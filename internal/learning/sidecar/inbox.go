@@ -11,7 +11,7 @@ import (
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 

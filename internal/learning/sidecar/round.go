@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/schemas"
 )

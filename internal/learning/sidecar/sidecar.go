@@ -15,10 +15,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/treeline-nlp/treeline/internal/cli/service"
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
+	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 

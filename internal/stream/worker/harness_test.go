@@ -16,9 +16,9 @@ import (
 	"github.com/twmb/franz-go/pkg/kfake"
 
 	"github.com/treeline-nlp/treeline/consumer"
-	"github.com/treeline-nlp/treeline/internal/cli/service"
 	"github.com/treeline-nlp/treeline/internal/cli/tail"
 	"github.com/treeline-nlp/treeline/internal/kafka/deadletter"
+	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/stream/worker"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/parserkit"

@@ -14,9 +14,9 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/treeline-nlp/treeline/consumer"
-	"github.com/treeline-nlp/treeline/internal/cli/service"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/kafka/deadletter"
+	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
 	"github.com/treeline-nlp/treeline/plugin"
 	"github.com/treeline-nlp/treeline/producer"

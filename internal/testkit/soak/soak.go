@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/treeline-nlp/treeline/internal/learning/registry"
+	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 

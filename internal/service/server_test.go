@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/cli/service"
+	"github.com/treeline-nlp/treeline/internal/service"
 )
 
 func TestProbesAndMetrics(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/treeline-nlp/treeline/internal/cli/treebank"
+	"github.com/treeline-nlp/treeline/internal/files/treebank"
 )
 
 const dogs = "(ROOT (S (NP (NNS Dogs)) (VP (VBP bark))))"

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 )
 
 func TestFoldersAreReadInOrderWithoutLitter(t *testing.T) {

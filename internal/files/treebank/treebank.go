@@ -11,7 +11,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/treeline-nlp/treeline/internal/cli/input"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
