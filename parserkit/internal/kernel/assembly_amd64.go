@@ -5,37 +5,37 @@
 package kernel
 
 //go:noescape
-func addScaledAVX2(dst []float32, x []float32, scale float32)
+func addScaledSIMD(dst []float32, x []float32, scale float32)
 
 //go:noescape
-func addScaledBytesAVX2(dst []float32, x []int8, scale float32)
+func addScaledBytesSIMD(dst []float32, x []int8, scale float32)
 
 //go:noescape
-func multiplyAVX2(dst []float32, x []float32)
+func multiplySIMD(dst []float32, x []float32)
 
 //go:noescape
-func scaleFloorAVX2(x []float32, scale float32, floor float32)
+func scaleFloorSIMD(x []float32, scale float32, floor float32)
 
 //go:noescape
-func maxAVX2(x []float32) float32
+func maxSIMD(x []float32) float32
 
 //go:noescape
-func dotAVX2(x []float32, y []float32) float32
+func dotSIMD(x []float32, y []float32) float32
 
 //go:noescape
-func expShiftedAVX2(x []float32, shift float32) float32
+func expShiftedSIMD(x []float32, shift float32) float32
 
 //go:noescape
-func quantizeAVX2(dst []int16, x []float32, scale float32)
+func quantizeSIMD(dst []int16, x []float32, scale float32)
 
 //go:noescape
-func outerAVX2(dst []float32, x []float32, y []float32, stride int)
+func outerSIMD(dst []float32, x []float32, y []float32, stride int)
 
 //go:noescape
-func matVecAVX2(dst []float32, matrix []float32, x []float32, stride int, scale float32)
+func matVecSIMD(dst []float32, matrix []float32, x []float32, stride int, scale float32)
 
 //go:noescape
-func vecMatAVX2(dst []float32, x []float32, matrix []float32, stride int, scale float32)
+func vecMatSIMD(dst []float32, x []float32, matrix []float32, stride int, scale float32)
 
 //go:noescape
 func tileAVX2(c []float32, a []float32, panels []float32, rows int, depth int, cStride int, aRowStride int, aStep int)
@@ -50,25 +50,25 @@ func tileAVX512(c []float32, a []float32, panels []float32, rows int, depth int,
 func integerTileAVX512(c []float32, a []int16, panels []int16, rowScales []float32, columnScales []float32, depth int, cStride int)
 
 //go:noescape
-func lstmForwardAVX2(gates []float32, previous []float32, cell []float32, hidden []float32)
+func lstmForwardSIMD(gates []float32, previous []float32, cell []float32, hidden []float32)
 
 //go:noescape
-func lstmBackwardAVX2(gates []float32, previous []float32, cell []float32, dCell []float32, dHidden []float32)
+func lstmBackwardSIMD(gates []float32, previous []float32, cell []float32, dCell []float32, dHidden []float32)
 
 //go:noescape
-func pairHiddenAVX2(hidden []float32, left []float32, right []float32, bias []float32)
+func pairHiddenSIMD(hidden []float32, left []float32, right []float32, bias []float32)
 
 //go:noescape
-func pairScoreAVX2(weights []float32, left []float32, right []float32, bias []float32) float32
+func pairScoreSIMD(weights []float32, left []float32, right []float32, bias []float32) float32
 
 //go:noescape
-func pairBackwardAVX2(dLeft []float32, dRight []float32, dBias []float32, hidden []float32, dHidden []float32, scale float32)
+func pairBackwardSIMD(dLeft []float32, dRight []float32, dBias []float32, hidden []float32, dHidden []float32, scale float32)
 
 //go:noescape
-func adamAVX2(weights []float32, gradient []float32, mean []float32, square []float32, clip float32, beta1 float32, beta2 float32, rate float32, keep float32)
+func adamSIMD(weights []float32, gradient []float32, mean []float32, square []float32, clip float32, beta1 float32, beta2 float32, rate float32, keep float32)
 
 //go:noescape
-func sumSplitsAVX2(dst []float32, inside []float32, stride int, width int)
+func sumSplitsSIMD(dst []float32, inside []float32, stride int, width int)
 
 //go:noescape
-func spreadSplitsAVX2(marginals []float32, inside []float32, mass []float32, total []float32, stride int, width int)
+func spreadSplitsSIMD(marginals []float32, inside []float32, mass []float32, total []float32, stride int, width int)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func addScaledAVX2(dst []float32, x []float32, scale float32)
+// func addScaledSIMD(dst []float32, x []float32, scale float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-52
+TEXT ·addScaledSIMD(SB), NOSPLIT, $0-52
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVSS        scale+48(FP), X0
@@ -30,9 +30,9 @@ l2:
 	VZEROUPPER
 	RET
 
-// func addScaledBytesAVX2(dst []float32, x []int8, scale float32)
+// func addScaledBytesSIMD(dst []float32, x []int8, scale float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·addScaledBytesAVX2(SB), NOSPLIT, $0-52
+TEXT ·addScaledBytesSIMD(SB), NOSPLIT, $0-52
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVSS        scale+48(FP), X0
@@ -59,9 +59,9 @@ l4:
 	VZEROUPPER
 	RET
 
-// func multiplyAVX2(dst []float32, x []float32)
+// func multiplySIMD(dst []float32, x []float32)
 // Requires: AVX
-TEXT ·multiplyAVX2(SB), NOSPLIT, $0-48
+TEXT ·multiplySIMD(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
@@ -83,9 +83,9 @@ l6:
 	VZEROUPPER
 	RET
 
-// func scaleFloorAVX2(x []float32, scale float32, floor float32)
+// func scaleFloorSIMD(x []float32, scale float32, floor float32)
 // Requires: AVX, AVX2, SSE
-TEXT ·scaleFloorAVX2(SB), NOSPLIT, $0-32
+TEXT ·scaleFloorSIMD(SB), NOSPLIT, $0-32
 	MOVQ         x_base+0(FP), AX
 	MOVSS        scale+24(FP), X0
 	VBROADCASTSS X0, Y0
@@ -110,9 +110,9 @@ l8:
 	VZEROUPPER
 	RET
 
-// func maxAVX2(x []float32) float32
+// func maxSIMD(x []float32) float32
 // Requires: AVX, SSE
-TEXT ·maxAVX2(SB), NOSPLIT, $0-28
+TEXT ·maxSIMD(SB), NOSPLIT, $0-28
 	MOVQ    x_base+0(FP), AX
 	VMOVUPS (AX), Y0
 	XORQ    CX, CX
@@ -139,9 +139,9 @@ l10:
 	MOVSS        X0, ret+24(FP)
 	RET
 
-// func dotAVX2(x []float32, y []float32) float32
+// func dotSIMD(x []float32, y []float32) float32
 // Requires: AVX, FMA3, SSE
-TEXT ·dotAVX2(SB), NOSPLIT, $0-52
+TEXT ·dotSIMD(SB), NOSPLIT, $0-52
 	MOVQ   x_base+0(FP), AX
 	MOVQ   y_base+24(FP), CX
 	VXORPS Y0, Y0, Y0
@@ -170,9 +170,9 @@ l12:
 	MOVSS        X0, ret+48(FP)
 	RET
 
-// func expShiftedAVX2(x []float32, shift float32) float32
+// func expShiftedSIMD(x []float32, shift float32) float32
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·expShiftedAVX2(SB), NOSPLIT, $0-36
+TEXT ·expShiftedSIMD(SB), NOSPLIT, $0-36
 	MOVQ         x_base+0(FP), AX
 	MOVSS        shift+24(FP), X0
 	VBROADCASTSS X0, Y0
@@ -272,9 +272,9 @@ DATA x3f800000<>+16(SB)/8, $0x3f8000003f800000
 DATA x3f800000<>+24(SB)/8, $0x3f8000003f800000
 GLOBL x3f800000<>(SB), RODATA|NOPTR, $32
 
-// func quantizeAVX2(dst []int16, x []float32, scale float32)
+// func quantizeSIMD(dst []int16, x []float32, scale float32)
 // Requires: AVX, AVX2, SSE
-TEXT ·quantizeAVX2(SB), NOSPLIT, $0-52
+TEXT ·quantizeSIMD(SB), NOSPLIT, $0-52
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVSS        scale+48(FP), X0
@@ -301,9 +301,9 @@ l16:
 	VZEROUPPER
 	RET
 
-// func outerAVX2(dst []float32, x []float32, y []float32, stride int)
+// func outerSIMD(dst []float32, x []float32, y []float32, stride int)
 // Requires: AVX
-TEXT ·outerAVX2(SB), NOSPLIT, $0-80
+TEXT ·outerSIMD(SB), NOSPLIT, $0-80
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	MOVQ y_base+48(FP), DX
@@ -335,9 +335,9 @@ l19:
 	VZEROUPPER
 	RET
 
-// func matVecAVX2(dst []float32, matrix []float32, x []float32, stride int, scale float32)
+// func matVecSIMD(dst []float32, matrix []float32, x []float32, stride int, scale float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·matVecAVX2(SB), NOSPLIT, $0-84
+TEXT ·matVecSIMD(SB), NOSPLIT, $0-84
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         matrix_base+24(FP), CX
 	MOVQ         x_base+48(FP), DX
@@ -432,9 +432,9 @@ l25:
 	VZEROUPPER
 	RET
 
-// func vecMatAVX2(dst []float32, x []float32, matrix []float32, stride int, scale float32)
+// func vecMatSIMD(dst []float32, x []float32, matrix []float32, stride int, scale float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·vecMatAVX2(SB), NOSPLIT, $0-84
+TEXT ·vecMatSIMD(SB), NOSPLIT, $0-84
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         matrix_base+48(FP), CX
 	MOVSS        scale+80(FP), X0
@@ -2898,9 +2898,9 @@ l87:
 	VZEROUPPER
 	RET
 
-// func lstmForwardAVX2(gates []float32, previous []float32, cell []float32, hidden []float32)
+// func lstmForwardSIMD(gates []float32, previous []float32, cell []float32, hidden []float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·lstmForwardAVX2(SB), NOSPLIT, $0-96
+TEXT ·lstmForwardSIMD(SB), NOSPLIT, $0-96
 	MOVQ cell_len+56(FP), AX
 	SHLQ $0x02, AX
 	MOVQ gates_base+0(FP), CX
@@ -3086,9 +3086,9 @@ l97:
 	VZEROUPPER
 	RET
 
-// func lstmBackwardAVX2(gates []float32, previous []float32, cell []float32, dCell []float32, dHidden []float32)
+// func lstmBackwardSIMD(gates []float32, previous []float32, cell []float32, dCell []float32, dHidden []float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·lstmBackwardAVX2(SB), NOSPLIT, $0-120
+TEXT ·lstmBackwardSIMD(SB), NOSPLIT, $0-120
 	MOVQ    cell_len+56(FP), AX
 	SHLQ    $0x02, AX
 	MOVQ    gates_base+0(FP), CX
@@ -3167,9 +3167,9 @@ l99:
 	VZEROUPPER
 	RET
 
-// func pairHiddenAVX2(hidden []float32, left []float32, right []float32, bias []float32)
+// func pairHiddenSIMD(hidden []float32, left []float32, right []float32, bias []float32)
 // Requires: AVX
-TEXT ·pairHiddenAVX2(SB), NOSPLIT, $0-96
+TEXT ·pairHiddenSIMD(SB), NOSPLIT, $0-96
 	MOVQ   hidden_base+0(FP), AX
 	MOVQ   left_base+24(FP), CX
 	MOVQ   right_base+48(FP), DX
@@ -3196,9 +3196,9 @@ l101:
 	VZEROUPPER
 	RET
 
-// func pairScoreAVX2(weights []float32, left []float32, right []float32, bias []float32) float32
+// func pairScoreSIMD(weights []float32, left []float32, right []float32, bias []float32) float32
 // Requires: AVX, SSE
-TEXT ·pairScoreAVX2(SB), NOSPLIT, $0-100
+TEXT ·pairScoreSIMD(SB), NOSPLIT, $0-100
 	MOVQ   weights_base+0(FP), AX
 	MOVQ   left_base+24(FP), CX
 	MOVQ   right_base+48(FP), DX
@@ -3251,9 +3251,9 @@ l105:
 	MOVSS        X1, ret+96(FP)
 	RET
 
-// func pairBackwardAVX2(dLeft []float32, dRight []float32, dBias []float32, hidden []float32, dHidden []float32, scale float32)
+// func pairBackwardSIMD(dLeft []float32, dRight []float32, dBias []float32, hidden []float32, dHidden []float32, scale float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·pairBackwardAVX2(SB), NOSPLIT, $0-124
+TEXT ·pairBackwardSIMD(SB), NOSPLIT, $0-124
 	MOVQ         dLeft_base+0(FP), AX
 	MOVQ         dRight_base+24(FP), CX
 	MOVQ         dBias_base+48(FP), DX
@@ -3290,9 +3290,9 @@ l107:
 	VZEROUPPER
 	RET
 
-// func adamAVX2(weights []float32, gradient []float32, mean []float32, square []float32, clip float32, beta1 float32, beta2 float32, rate float32, keep float32)
+// func adamSIMD(weights []float32, gradient []float32, mean []float32, square []float32, clip float32, beta1 float32, beta2 float32, rate float32, keep float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·adamAVX2(SB), NOSPLIT, $0-116
+TEXT ·adamSIMD(SB), NOSPLIT, $0-116
 	MOVQ         weights_base+0(FP), AX
 	MOVQ         gradient_base+24(FP), CX
 	MOVQ         mean_base+48(FP), DX
@@ -3353,9 +3353,9 @@ DATA x283424dc<>+16(SB)/8, $0x283424dc283424dc
 DATA x283424dc<>+24(SB)/8, $0x283424dc283424dc
 GLOBL x283424dc<>(SB), RODATA|NOPTR, $32
 
-// func sumSplitsAVX2(dst []float32, inside []float32, stride int, width int)
+// func sumSplitsSIMD(dst []float32, inside []float32, stride int, width int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sumSplitsAVX2(SB), NOSPLIT, $0-64
+TEXT ·sumSplitsSIMD(SB), NOSPLIT, $0-64
 	MOVQ    inside_base+24(FP), AX
 	VMOVUPS xff61b1e6<>+0(SB), Y0
 	VXORPS  Y1, Y1, Y1
@@ -3485,9 +3485,9 @@ DATA x40000000<>+16(SB)/8, $0x4000000040000000
 DATA x40000000<>+24(SB)/8, $0x4000000040000000
 GLOBL x40000000<>(SB), RODATA|NOPTR, $32
 
-// func spreadSplitsAVX2(marginals []float32, inside []float32, mass []float32, total []float32, stride int, width int)
+// func spreadSplitsSIMD(marginals []float32, inside []float32, mass []float32, total []float32, stride int, width int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·spreadSplitsAVX2(SB), NOSPLIT, $0-112
+TEXT ·spreadSplitsSIMD(SB), NOSPLIT, $0-112
 	MOVQ    marginals_base+0(FP), AX
 	MOVQ    inside_base+24(FP), CX
 	MOVQ    mass_base+48(FP), DX

@@ -6,54 +6,50 @@ package kernel
 
 const absent = "kernel: no assembly in this build"
 
-func addScaledAVX2(dst, x []float32, scale float32) { panic(absent) }
-
-func addScaledBytesAVX2(dst []float32, x []int8, scale float32) { panic(absent) }
-
-func multiplyAVX2(dst, x []float32) { panic(absent) }
-
-func scaleFloorAVX2(x []float32, scale, floor float32) { panic(absent) }
-
-func maxAVX2(x []float32) float32 { panic(absent) }
-
-func dotAVX2(x, y []float32) float32 { panic(absent) }
-
-func expShiftedAVX2(x []float32, shift float32) float32 { panic(absent) }
-
-func quantizeAVX2(dst []int16, x []float32, scale float32) { panic(absent) }
-
-func outerAVX2(dst, x, y []float32, stride int) { panic(absent) }
-
-func matVecAVX2(dst, matrix, x []float32, stride int, scale float32) { panic(absent) }
-
-func vecMatAVX2(dst, x, matrix []float32, stride int, scale float32) { panic(absent) }
-
-func tileAVX2(c, a, panels []float32, rows, depth, cStride, aRowStride, aStep int) { panic(absent) }
-
-func integerTileAVX2(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int) {
+func tileSIMD(c, a, panels []float32, rows, width, depth, cStride, aRowStride, aStep int) {
 	panic(absent)
 }
 
-func tileAVX512(c, a, panels []float32, rows, depth, cStride, aRowStride, aStep int) { panic(absent) }
-
-func integerTileAVX512(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int) {
+func integerTileSIMD(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int) {
 	panic(absent)
 }
 
-func lstmForwardAVX2(gates, previous, cell, hidden []float32) { panic(absent) }
+func addScaledSIMD(dst, x []float32, scale float32) { panic(absent) }
 
-func lstmBackwardAVX2(gates, previous, cell, dCell, dHidden []float32) { panic(absent) }
+func addScaledBytesSIMD(dst []float32, x []int8, scale float32) { panic(absent) }
 
-func pairHiddenAVX2(hidden, left, right, bias []float32) { panic(absent) }
+func multiplySIMD(dst, x []float32) { panic(absent) }
 
-func pairScoreAVX2(weights, left, right, bias []float32) float32 { panic(absent) }
+func scaleFloorSIMD(x []float32, scale, floor float32) { panic(absent) }
 
-func pairBackwardAVX2(dLeft, dRight, dBias, hidden, dHidden []float32, scale float32) { panic(absent) }
+func maxSIMD(x []float32) float32 { panic(absent) }
 
-func adamAVX2(weights, gradient, mean, square []float32, clip, beta1, beta2, rate, keep float32) {
+func dotSIMD(x, y []float32) float32 { panic(absent) }
+
+func expShiftedSIMD(x []float32, shift float32) float32 { panic(absent) }
+
+func quantizeSIMD(dst []int16, x []float32, scale float32) { panic(absent) }
+
+func outerSIMD(dst, x, y []float32, stride int) { panic(absent) }
+
+func matVecSIMD(dst, matrix, x []float32, stride int, scale float32) { panic(absent) }
+
+func vecMatSIMD(dst, x, matrix []float32, stride int, scale float32) { panic(absent) }
+
+func lstmForwardSIMD(gates, previous, cell, hidden []float32) { panic(absent) }
+
+func lstmBackwardSIMD(gates, previous, cell, dCell, dHidden []float32) { panic(absent) }
+
+func pairHiddenSIMD(hidden, left, right, bias []float32) { panic(absent) }
+
+func pairScoreSIMD(weights, left, right, bias []float32) float32 { panic(absent) }
+
+func pairBackwardSIMD(dLeft, dRight, dBias, hidden, dHidden []float32, scale float32) { panic(absent) }
+
+func adamSIMD(weights, gradient, mean, square []float32, clip, beta1, beta2, rate, keep float32) {
 	panic(absent)
 }
 
-func sumSplitsAVX2(dst, inside []float32, stride, width int) { panic(absent) }
+func sumSplitsSIMD(dst, inside []float32, stride, width int) { panic(absent) }
 
-func spreadSplitsAVX2(marginals, inside, mass, total []float32, stride, width int) { panic(absent) }
+func spreadSplitsSIMD(marginals, inside, mass, total []float32, stride, width int) { panic(absent) }

@@ -70,12 +70,8 @@ func MulAddInteger(c Matrix, a *Activations, w *Weights) {
 func integerTile(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int) {
 	rows, width := len(rowScales), len(columnScales)
 	_, _, _ = c[(rows-1)*cStride+width-1], a[rows*depth-1], panels[depth*width-1]
-	if width == wideTile {
-		integerTileAVX512(c, a, panels, rowScales, columnScales, depth, cStride)
-		return
-	}
 	if vectorised {
-		integerTileAVX2(c, a, panels, rowScales, columnScales, depth, cStride)
+		integerTileSIMD(c, a, panels, rowScales, columnScales, depth, cStride)
 		return
 	}
 	for r, rowScale := range rowScales {

@@ -1,13 +1,8 @@
-// Package kernel holds the parser's inner loops. Each has an AVX2/FMA form, chosen at run time,
-// and a pure-Go twin that defines it; the matrix products also have an AVX-512 form.
-// The build tag purego leaves the assembly out.
-//
-// The exported functions check bounds, so a wrong length panics and never reaches the assembly.
 package kernel
 
 //go:generate go run -C gen . -out ../assembly_amd64.s -stubs ../assembly_amd64.go -pkg kernel
 
-// Lanes is the number of float32 values in a vector register.
+// Lanes is the number of float32 values that a kernel takes at a time.
 const Lanes = 8
 
 // Pad rounds n up to whole vectors.
@@ -20,9 +15,9 @@ func PadPanel(n int) int { return (n + panelWidth - 1) &^ (panelWidth - 1) }
 func Path() string {
 	switch {
 	case wide:
-		return "avx512"
+		return widePath
 	case vectorised:
-		return "avx2"
+		return narrowPath
 	}
 	return "purego"
 }

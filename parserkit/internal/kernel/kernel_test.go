@@ -10,7 +10,7 @@ import (
 const guard = 12345
 
 // columns makes a product take both wide tiles and narrow ones.
-const columns = wideTile + 2*panelWidth
+const columns = maxTileWidth + 2*panelWidth
 
 // arena hands out random slices at odd alignments, with a guard value on each side.
 type arena struct {
@@ -98,17 +98,17 @@ func near(got, want float32, tolerance float64) bool {
 	return math.Abs(float64(got-want)) <= tolerance*(1+math.Abs(float64(want)))
 }
 
-func run(call func(a *arena, n int), n int, avx2, avx512 bool) [][]float32 {
+func run(call func(a *arena, n int), n int, simd, wideTiles bool) [][]float32 {
 	defer func(v, w bool) { vectorised, wide = v, w }(vectorised, wide)
-	vectorised, wide = avx2, avx512
+	vectorised, wide = simd, wideTiles
 	a := &arena{Rand: rand.New(rand.NewPCG(1, uint64(n)))}
 	call(a, n)
 	return a.blocks
 }
 
-func TestAVX512GivesTheSameBitsAsAVX2(t *testing.T) {
+func TestWideTilesGiveTheSameBitsAsNarrowOnes(t *testing.T) {
 	if !wide {
-		t.Skip("this build or processor runs no AVX-512")
+		t.Skip("this build or processor has no wide tiles")
 	}
 	for name, call := range calls {
 		for n := 1; n <= 72; n++ {

@@ -5,7 +5,7 @@ package kernel
 func Outer(dst, x, y []float32, stride int) {
 	_ = dst[(len(x)-1)*stride+len(y)-1]
 	if wholeVectors(len(y)) && len(x) > 0 {
-		outerAVX2(dst, x, y, stride)
+		outerSIMD(dst, x, y, stride)
 		return
 	}
 	for i, factor := range x {
@@ -20,7 +20,7 @@ func Outer(dst, x, y []float32, stride int) {
 func MatVec(dst, matrix, x []float32, stride int, scale float32) {
 	_ = matrix[(len(dst)-1)*stride+len(x)-1]
 	if wholeVectors(len(x)) {
-		matVecAVX2(dst, matrix, x, stride, scale)
+		matVecSIMD(dst, matrix, x, stride, scale)
 		return
 	}
 	for i := range dst {
@@ -32,7 +32,7 @@ func MatVec(dst, matrix, x []float32, stride int, scale float32) {
 func VecMat(dst, x, matrix []float32, stride int, scale float32) {
 	_ = matrix[(len(x)-1)*stride+len(dst)-1]
 	if wholeVectors(len(dst)) && len(x) > 0 {
-		vecMatAVX2(dst, x, matrix, stride, scale)
+		vecMatSIMD(dst, x, matrix, stride, scale)
 		return
 	}
 	for i, factor := range x {

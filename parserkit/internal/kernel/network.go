@@ -17,7 +17,7 @@ func LSTMForward(gates, previous, cell, hidden []float32) {
 	input, forget, output, candidate := splitGates(gates, n)
 	previous, hidden = previous[:n], hidden[:n]
 	if wholeVectors(n) {
-		lstmForwardAVX2(gates, previous, cell, hidden)
+		lstmForwardSIMD(gates, previous, cell, hidden)
 		return
 	}
 	for i := range cell {
@@ -35,7 +35,7 @@ func LSTMBackward(gates, previous, cell, dCell, dHidden []float32) {
 	input, forget, output, candidate := splitGates(gates, n)
 	previous, dCell, dHidden = previous[:n], dCell[:n], dHidden[:n]
 	if wholeVectors(n) {
-		lstmBackwardAVX2(gates, previous, cell, dCell, dHidden)
+		lstmBackwardSIMD(gates, previous, cell, dCell, dHidden)
 		return
 	}
 	for i := range cell {
@@ -54,7 +54,7 @@ func PairHidden(hidden, left, right, bias []float32) {
 	n := len(bias)
 	hidden, left, right = hidden[:n], left[:n], right[:n]
 	if wholeVectors(n) {
-		pairHiddenAVX2(hidden, left, right, bias)
+		pairHiddenSIMD(hidden, left, right, bias)
 		return
 	}
 	for i, b := range bias {
@@ -69,7 +69,7 @@ func PairScore(weights, left, right, bias []float32) float32 {
 	weights, right = weights[:n], right[:len(left)]
 	rest := left[n:]
 	if wholeVectors(n) && wholeVectors(len(rest)) {
-		return pairScoreAVX2(weights, left, right, bias)
+		return pairScoreSIMD(weights, left, right, bias)
 	}
 	sum := Dot(rest, right[n:])
 	for i, b := range bias {
@@ -83,7 +83,7 @@ func PairBackward(dLeft, dRight, dBias, hidden, dHidden []float32, scale float32
 	n := len(hidden)
 	dLeft, dRight, dBias, dHidden = dLeft[:n], dRight[:n], dBias[:n], dHidden[:n]
 	if wholeVectors(n) {
-		pairBackwardAVX2(dLeft, dRight, dBias, hidden, dHidden, scale)
+		pairBackwardSIMD(dLeft, dRight, dBias, hidden, dHidden, scale)
 		return
 	}
 	for i, h := range hidden {
@@ -105,7 +105,7 @@ func (s AdamStep) Apply(weights, gradient, mean, square []float32) {
 	n := len(weights)
 	gradient, mean, square = gradient[:n], mean[:n], square[:n]
 	if wholeVectors(n) {
-		adamAVX2(weights, gradient, mean, square, s.Clip, s.Beta1, s.Beta2, s.Rate, s.Keep)
+		adamSIMD(weights, gradient, mean, square, s.Clip, s.Beta1, s.Beta2, s.Rate, s.Keep)
 		return
 	}
 	for i := range weights {

@@ -5,15 +5,8 @@ import (
 	"unsafe"
 )
 
-// Products are computed a tile at a time, from a panel of the right-hand matrix that stays in the
-// first-level cache. Each result is summed in one fixed order, so a row's values do not depend on
-// which other rows share its batch.
-const (
-	panelWidth = 2 * Lanes
-	tileRows   = 6
-	// With AVX-512 a tile takes four panels. The order of each sum stays the same, and so does the result.
-	wideTile = 4 * panelWidth
-)
+// panelWidth is the number of columns in a panel. One step down a panel is one cache line.
+const panelWidth = 16
 
 // Packed is a matrix laid out panel by panel for the right-hand side of MulAdd.
 type Packed struct {
@@ -53,8 +46,8 @@ func tileColumns(cols int) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
 		for col := 0; col < cols; {
 			width := panelWidth
-			if wide && cols-col >= wideTile {
-				width = wideTile
+			if wide && cols-col >= maxTileWidth {
+				width = maxTileWidth
 			}
 			if !yield(col, width) {
 				return
@@ -77,7 +70,7 @@ func MulAdd(c, a Matrix, b *Packed) {
 // MulAddTransposed adds the transpose of a, times b, to c. The width of b must be whole panels.
 func MulAddTransposed(c, a, b Matrix) {
 	const block = 128
-	var buffer [block*wideTile + panelWidth]float32
+	var buffer [block*maxTileWidth + panelWidth]float32
 	for first := 0; first < b.Rows; first += block {
 		depth := min(block, b.Rows-first)
 		for col, width := range tileColumns(b.Cols) {
@@ -99,12 +92,8 @@ func aligned(buffer []float32, n int) []float32 {
 func tile(c, a, panels []float32, rows, width, cStride, aRowStride, aStep int) {
 	depth := len(panels) / width
 	_, _, _ = c[(rows-1)*cStride+width-1], a[(rows-1)*aRowStride+(depth-1)*aStep], panels[width-1]
-	if width == wideTile {
-		tileAVX512(c, a, panels, rows, depth, cStride, aRowStride, aStep)
-		return
-	}
 	if vectorised {
-		tileAVX2(c, a, panels, rows, depth, cStride, aRowStride, aStep)
+		tileSIMD(c, a, panels, rows, width, depth, cStride, aRowStride, aStep)
 		return
 	}
 	for r := range rows {

@@ -10,7 +10,7 @@ func SumSplits(dst, inside []float32, stride, width int) {
 	dst = dst[:Lanes]
 	_, _ = inside[(width-1)*stride+Lanes], inside[(width-2)*stride]
 	if vectorised {
-		sumSplitsAVX2(dst, inside, stride, width)
+		sumSplitsSIMD(dst, inside, stride, width)
 		return
 	}
 	for i := range dst {
@@ -31,7 +31,7 @@ func SpreadSplits(marginals, inside, mass, total []float32, stride, width int) {
 	mass, total, marginals = mass[:Lanes], total[:Lanes], marginals[:len(inside)]
 	_, _ = inside[(width-1)*stride+Lanes], inside[(width-2)*stride]
 	if vectorised {
-		spreadSplitsAVX2(marginals, inside, mass, total, stride, width)
+		spreadSplitsSIMD(marginals, inside, mass, total, stride, width)
 		return
 	}
 	for i, m := range mass {

@@ -13,7 +13,7 @@ func AddScaled(dst, x []float32, scale float32) {
 	x = x[:len(dst)]
 	n := vectorPart(len(dst))
 	if n > 0 {
-		addScaledAVX2(dst, x, scale)
+		addScaledSIMD(dst, x, scale)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] += scale * x[i]
@@ -25,7 +25,7 @@ func Multiply(dst, x []float32) {
 	x = x[:len(dst)]
 	n := vectorPart(len(dst))
 	if n > 0 {
-		multiplyAVX2(dst, x)
+		multiplySIMD(dst, x)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] *= x[i]
@@ -36,7 +36,7 @@ func Multiply(dst, x []float32) {
 func ScaleFloor(x []float32, scale, floor float32) {
 	n := vectorPart(len(x))
 	if n > 0 {
-		scaleFloorAVX2(x, scale, floor)
+		scaleFloorSIMD(x, scale, floor)
 	}
 	for i := n; i < len(x); i++ {
 		if x[i] *= scale; x[i] < floor {
@@ -52,7 +52,7 @@ func Scale(x []float32, scale float32) { ScaleFloor(x, scale, -math.MaxFloat32) 
 func Max(x []float32) float32 {
 	largest, n := x[0], vectorPart(len(x))
 	if n > 0 {
-		largest = maxAVX2(x)
+		largest = maxSIMD(x)
 	}
 	for _, v := range x[n:] {
 		if v > largest {
@@ -68,7 +68,7 @@ func Dot(x, y []float32) float32 {
 	var sum float32
 	n := vectorPart(len(x))
 	if n > 0 {
-		sum = dotAVX2(x, y)
+		sum = dotSIMD(x, y)
 	}
 	for i := n; i < len(x); i++ {
 		sum += x[i] * y[i]
@@ -81,7 +81,7 @@ func Softmax(x []float32) {
 	var sum float32
 	largest, n := Max(x), vectorPart(len(x))
 	if n > 0 {
-		sum = expShiftedAVX2(x, largest)
+		sum = expShiftedSIMD(x, largest)
 	}
 	for i := n; i < len(x); i++ {
 		x[i] = exp(x[i] - largest)
@@ -94,7 +94,7 @@ func quantize(dst []int16, x []float32, scale float32) {
 	dst = dst[:len(x)]
 	n := vectorPart(len(x))
 	if n > 0 {
-		quantizeAVX2(dst, x, scale)
+		quantizeSIMD(dst, x, scale)
 	}
 	for i := n; i < len(x); i++ {
 		dst[i] = int16(min(max(math.RoundToEven(float64(x[i]*scale)), math.MinInt16), math.MaxInt16))
@@ -106,7 +106,7 @@ func AddScaledBytes(dst []float32, x []int8, scale float32) {
 	x = x[:len(dst)]
 	n := vectorPart(len(dst))
 	if n > 0 {
-		addScaledBytesAVX2(dst, x, scale)
+		addScaledBytesSIMD(dst, x, scale)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] += scale * float32(x[i])

@@ -6,7 +6,11 @@ import (
 	"strings"
 )
 
-var declarations []string
+// declarations lists what every architecture supplies. The tiles are those that arch_amd64.go writes by hand.
+var declarations = []string{
+	"func tileSIMD(c, a, panels []float32, rows, width, depth, cStride, aRowStride, aStep int)",
+	"func integerTileSIMD(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int)",
+}
 
 // writeAbsent declares the kernels for builds without assembly, where they are never called.
 func writeAbsent(path string) error {

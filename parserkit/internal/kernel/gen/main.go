@@ -5,7 +5,6 @@ package main
 import (
 	"fmt"
 	"math"
-	"os"
 	"strings"
 
 	"github.com/mmcloughlin/avo/build"
@@ -27,15 +26,16 @@ func main() {
 	splitKernels()
 	build.Generate()
 	if err := writeAbsent("../assembly_other.go"); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
+		panic(err)
 	}
 }
 
 func begin(name, signature string) {
 	build.TEXT(name, build.NOSPLIT, signature)
 	build.Pragma("noescape")
-	declarations = append(declarations, "func "+name+strings.TrimPrefix(signature, "func"))
+	if strings.HasSuffix(name, "SIMD") {
+		declarations = append(declarations, "func "+name+strings.TrimPrefix(signature, "func"))
+	}
 }
 
 func end() {

@@ -14,7 +14,7 @@ func matrixKernels() {
 
 // outer lets each row's last store run into the next row, which then overwrites it.
 func outer() {
-	begin("outerAVX2", "func(dst, x, y []float32, stride int)")
+	begin("outerSIMD", "func(dst, x, y []float32, stride int)")
 	dst, x, y := base("dst"), base("x"), base("y")
 	stride, width := inBytes(integer("stride")), inBytes(length("y"))
 	repeat(length("x"), func() {
@@ -29,7 +29,7 @@ func outer() {
 
 // matVec takes four rows at a time, so that they share each load of x and one horizontal sum.
 func matVec() {
-	begin("matVecAVX2", "func(dst, matrix, x []float32, stride int, scale float32)")
+	begin("matVecSIMD", "func(dst, matrix, x []float32, stride int, scale float32)")
 	dst, row, x, scale := base("dst"), base("matrix"), base("x"), broadcast("scale")
 	stride, width, height := inBytes(integer("stride")), inBytes(length("x")), inBytes(length("dst"))
 	dots := func(count int) []reg.VecVirtual {
@@ -68,7 +68,7 @@ func matVec() {
 
 // vecMat keeps a strip of columns in registers while it walks down the rows, widest strips first.
 func vecMat() {
-	begin("vecMatAVX2", "func(dst, x, matrix []float32, stride int, scale float32)")
+	begin("vecMatSIMD", "func(dst, x, matrix []float32, stride int, scale float32)")
 	dst, matrix, scale := base("dst"), base("matrix"), broadcast("scale")
 	stride, width, column := inBytes(integer("stride")), inBytes(length("dst")), counter()
 	for _, vectors := range []uint32{8, 4, 2, 1} {

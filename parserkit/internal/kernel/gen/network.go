@@ -30,7 +30,7 @@ func gatePointers() (input, forget, output, candidate reg.Register) {
 
 // lstmForward makes short loops, whose rounds the processor can overlap, in place of one long chain.
 func lstmForward() {
-	begin("lstmForwardAVX2", "func(gates, previous, cell, hidden []float32)")
+	begin("lstmForwardSIMD", "func(gates, previous, cell, hidden []float32)")
 	input, forget, output, candidate := gatePointers()
 	previous, cell, hidden := base("previous"), base("cell"), base("hidden")
 	for _, gate := range []reg.Register{input, forget, output} {
@@ -50,7 +50,7 @@ func lstmForward() {
 }
 
 func lstmBackward() {
-	begin("lstmBackwardAVX2", "func(gates, previous, cell, dCell, dHidden []float32)")
+	begin("lstmBackwardSIMD", "func(gates, previous, cell, dCell, dHidden []float32)")
 	input, forget, output, candidate := gatePointers()
 	previous, cell, dCell, dHidden := base("previous"), base("cell"), base("dCell"), base("dHidden")
 	one := load(constant(1))
@@ -78,14 +78,14 @@ func rectifiedSum() func(i reg.Register) reg.VecVirtual {
 }
 
 func pairHidden() {
-	begin("pairHiddenAVX2", "func(hidden, left, right, bias []float32)")
+	begin("pairHiddenSIMD", "func(hidden, left, right, bias []float32)")
 	hidden, unit := base("hidden"), rectifiedSum()
 	eachVector("bias", func(i reg.Register) { build.VMOVUPS(unit(i), indexed(hidden, i)) })
 	end()
 }
 
 func pairScore() {
-	begin("pairScoreAVX2", "func(weights, left, right, bias []float32) float32")
+	begin("pairScoreSIMD", "func(weights, left, right, bias []float32) float32")
 	weights, unit, sum, i := base("weights"), rectifiedSum(), zero(), counter()
 	advance(i, inBytes(length("bias")), vectorBytes, func() {
 		build.VADDPS(mul(unit(i), indexed(weights, i)), sum, sum)
@@ -99,7 +99,7 @@ func pairScore() {
 
 func pairBackward() {
 	const greaterThan = 0x1e
-	begin("pairBackwardAVX2", "func(dLeft, dRight, dBias, hidden, dHidden []float32, scale float32)")
+	begin("pairBackwardSIMD", "func(dLeft, dRight, dBias, hidden, dHidden []float32, scale float32)")
 	targets := []reg.Register{base("dLeft"), base("dRight"), base("dBias")}
 	hidden, dHidden, scale, floor := base("hidden"), base("dHidden"), broadcast("scale"), zero()
 	eachVector("hidden", func(i reg.Register) {
@@ -114,7 +114,7 @@ func pairBackward() {
 }
 
 func adam() {
-	begin("adamAVX2", "func(weights, gradient, mean, square []float32, clip, beta1, beta2, rate, keep float32)")
+	begin("adamSIMD", "func(weights, gradient, mean, square []float32, clip, beta1, beta2, rate, keep float32)")
 	weights, gradient, mean, square := base("weights"), base("gradient"), base("mean"), base("square")
 	clip, beta1, beta2 := broadcast("clip"), broadcast("beta1"), broadcast("beta2")
 	rate, keep := broadcast("rate"), broadcast("keep")

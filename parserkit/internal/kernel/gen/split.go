@@ -26,7 +26,7 @@ func eachSplit(body func(left, right reg.Register)) {
 }
 
 func sumSplits() {
-	begin("sumSplitsAVX2", "func(dst, inside []float32, stride, width int)")
+	begin("sumSplitsSIMD", "func(dst, inside []float32, stride, width int)")
 	inside, largest, sum := base("inside"), load(constant(-3e38)), zero()
 	score := func(left, right reg.Register) reg.VecVirtual {
 		return add(load(indexed(inside, left)), indexed(inside, right))
@@ -38,7 +38,7 @@ func sumSplits() {
 }
 
 func spreadSplits() {
-	begin("spreadSplitsAVX2", "func(marginals, inside, mass, total []float32, stride, width int)")
+	begin("spreadSplitsSIMD", "func(marginals, inside, mass, total []float32, stride, width int)")
 	marginals, inside := base("marginals"), base("inside")
 	mass, total := load(at(base("mass"), 0)), load(at(base("total"), 0))
 	eachSplit(func(left, right reg.Register) {

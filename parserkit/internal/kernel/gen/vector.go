@@ -25,14 +25,14 @@ func accumulate(dst operand.Mem, a reg.VecVirtual, b operand.Op) {
 }
 
 func addScaled() {
-	begin("addScaledAVX2", "func(dst, x []float32, scale float32)")
+	begin("addScaledSIMD", "func(dst, x []float32, scale float32)")
 	dst, x, scale := base("dst"), base("x"), broadcast("scale")
 	eachVector("dst", func(i reg.Register) { accumulate(indexed(dst, i), scale, indexed(x, i)) })
 	end()
 }
 
 func multiply() {
-	begin("multiplyAVX2", "func(dst, x []float32)")
+	begin("multiplySIMD", "func(dst, x []float32)")
 	dst, x := base("dst"), base("x")
 	eachVector("dst", func(i reg.Register) {
 		build.VMOVUPS(mul(load(indexed(dst, i)), indexed(x, i)), indexed(dst, i))
@@ -41,7 +41,7 @@ func multiply() {
 }
 
 func scaleFloor() {
-	begin("scaleFloorAVX2", "func(x []float32, scale, floor float32)")
+	begin("scaleFloorSIMD", "func(x []float32, scale, floor float32)")
 	x, scale, floor := base("x"), broadcast("scale"), broadcast("floor")
 	eachVector("x", func(i reg.Register) {
 		build.VMOVUPS(apply(build.VMAXPS, mul(scale, indexed(x, i)), floor), indexed(x, i))
@@ -50,7 +50,7 @@ func scaleFloor() {
 }
 
 func maximum() {
-	begin("maxAVX2", "func(x []float32) float32")
+	begin("maxSIMD", "func(x []float32) float32")
 	x := base("x")
 	largest := load(at(x, 0))
 	eachVector("x", func(i reg.Register) { build.VMAXPS(indexed(x, i), largest, largest) })
@@ -58,14 +58,14 @@ func maximum() {
 }
 
 func dot() {
-	begin("dotAVX2", "func(x, y []float32) float32")
+	begin("dotSIMD", "func(x, y []float32) float32")
 	x, y, sum := base("x"), base("y"), zero()
 	eachVector("x", func(i reg.Register) { build.VFMADD231PS(indexed(y, i), load(indexed(x, i)), sum) })
 	result(reduce(build.VADDPS, sum))
 }
 
 func expShifted() {
-	begin("expShiftedAVX2", "func(x []float32, shift float32) float32")
+	begin("expShiftedSIMD", "func(x []float32, shift float32) float32")
 	x, shift, sum := base("x"), broadcast("shift"), zero()
 	eachVector("x", func(i reg.Register) {
 		e := exp(sub(load(indexed(x, i)), shift))
@@ -76,7 +76,7 @@ func expShifted() {
 }
 
 func quantize() {
-	begin("quantizeAVX2", "func(dst []int16, x []float32, scale float32)")
+	begin("quantizeSIMD", "func(dst []int16, x []float32, scale float32)")
 	dst, x, scale := base("dst"), base("x"), broadcast("scale")
 	eachVector("x", func(i reg.Register) {
 		v, high := mul(scale, indexed(x, i)), build.XMM()
@@ -90,7 +90,7 @@ func quantize() {
 }
 
 func addScaledBytes() {
-	begin("addScaledBytesAVX2", "func(dst []float32, x []int8, scale float32)")
+	begin("addScaledBytesSIMD", "func(dst []float32, x []int8, scale float32)")
 	dst, x, scale := base("dst"), base("x"), broadcast("scale")
 	eachVector("dst", func(i reg.Register) {
 		v := build.YMM()

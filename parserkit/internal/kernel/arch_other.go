@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package kernel
+
+const tileRows, maxTileWidth, narrowPath, widePath = 6, panelWidth, "", ""
+
+var vectorised, wide bool
