@@ -34,20 +34,20 @@ type Activations struct {
 	scales []float32
 }
 
-// SetBounded quantises m, whose values must lie between -1 and 1.
-func (a *Activations) SetBounded(m Matrix) { a.set(m, func([]float32) float32 { return 1 }) }
+// Unbounded is the bound of values that may be of any size. Each row's scale is then measured.
+const Unbounded = 0
 
-// Set quantises m, whose values may be of any size.
-func (a *Activations) Set(m Matrix) {
-	// The Euclidean norm bounds every value, and costs only a bit or three of the fourteen.
-	a.set(m, func(row []float32) float32 { return float32(math.Sqrt(float64(Dot(row, row)))) + 1e-6 })
-}
-
-func (a *Activations) set(m Matrix, bound func(row []float32) float32) {
+// Set quantises m, whose values must lie between -bound and bound.
+func (a *Activations) Set(m Matrix, bound float32) {
 	a.values, a.scales = Resized(a.values, m.Rows*m.Cols), Resized(a.scales, m.Rows)
 	for i := range m.Rows {
-		a.scales[i] = bound(m.Row(i)) / activationRange
-		quantize(a.values[i*m.Cols:], m.Row(i), 1/a.scales[i])
+		row, largest := m.Row(i), bound
+		if bound == Unbounded {
+			// The Euclidean norm bounds every value, and costs only a bit or three of the fourteen.
+			largest = float32(math.Sqrt(float64(Dot(row, row)))) + 1e-6
+		}
+		a.scales[i] = largest / activationRange
+		quantize(a.values[i*m.Cols:], row, 1/a.scales[i])
 	}
 }
 

@@ -75,7 +75,7 @@ var calls = map[string]func(a *arena, n int){
 	},
 	"MulAddInteger": func(a *arena, n int) {
 		var x Activations
-		x.Set(a.matrix(2*n, 2*n))
+		x.Set(a.matrix(2*n, 2*n), Unbounded)
 		MulAddInteger(a.matrix(2*n, columns), &x, NewWeights(a.weights(2*n, columns)))
 	},
 	"LSTMForward":  func(a *arena, n int) { LSTMForward(a.slice(4*n), a.slice(n), a.slice(n), a.slice(n)) },
@@ -163,7 +163,8 @@ func TestProductsMatchTheirDefinition(t *testing.T) {
 		"Pack":             func(c Matrix) { packed.Pack(right); MulAdd(c, left, &packed) },
 		"PackTransposed":   func(c Matrix) { packed.PackTransposed(rightT); MulAdd(c, left, &packed) },
 		"MulAddTransposed": func(c Matrix) { MulAddTransposed(c, leftT, right) },
-		"MulAddInteger":    func(c Matrix) { quantised.Set(left); MulAddInteger(c, &quantised, NewWeights(values, scales)) },
+		"Unbounded":        func(c Matrix) { quantised.Set(left, Unbounded); MulAddInteger(c, &quantised, NewWeights(values, scales)) },
+		"bounded":          func(c Matrix) { quantised.Set(left, 6); MulAddInteger(c, &quantised, NewWeights(values, scales)) },
 	} {
 		got := NewMatrix(rows, cols)
 		multiply(got)
@@ -191,7 +192,7 @@ func BenchmarkProduct(b *testing.B) {
 	var packed Packed
 	var quantised Activations
 	packed.Pack(a.matrix(depth, cols))
-	quantised.Set(left)
+	quantised.Set(left, Unbounded)
 	weights := NewWeights(a.weights(depth, cols))
 	measure := func(name string, multiply func()) {
 		b.Run(name, func(b *testing.B) {

@@ -26,9 +26,9 @@ type reading struct {
 
 func (r *reading) mulAdd(output, input kernel.Matrix, layer int) {
 	if layer == inputLayer(0) || layer == chainLayer || layer == functionLayer {
-		r.activations.Set(input)
+		r.activations.Set(input, kernel.Unbounded)
 	} else {
-		r.activations.SetBounded(input)
+		r.activations.Set(input, 1)
 	}
 	kernel.MulAddInteger(output, &r.activations, r.model.packed[layer])
 }
