@@ -68,10 +68,12 @@ func confidenceRow(ctx context.Context, grammarPath, goldPath string, opts parse
 	var brackets, tags []claim
 	order, meanConfidence := make([]int, len(gold)), 0.0
 	for i, r := range results {
-		unmatched := map[parserkit.Constituent]int{}
-		countPhrases(unmatched, gold[i], 0)
+		unmatched := map[tree.Span]int{}
+		for _, span := range gold[i].Spans() {
+			unmatched[span]++
+		}
 		for _, c := range r.Constituents {
-			key := parserkit.Constituent{Label: c.Label, Start: c.Start, End: c.End}
+			key := tree.Span{Label: c.Label, Start: c.Start, End: c.End}
 			brackets = append(brackets, claim{c.Confidence, unmatched[key] > 0})
 			unmatched[key]--
 		}
@@ -101,17 +103,6 @@ func parseTrees(ctx context.Context, g *parserkit.Grammar, trees []*tree.Tree, o
 		sentences[i].Words = t.Words()
 	}
 	return g.ParseBatch(ctx, sentences, opts)
-}
-
-func countPhrases(counts map[parserkit.Constituent]int, t *tree.Tree, start int) (end int) {
-	if end = start; t.IsLeaf() {
-		return start + 1
-	}
-	for _, child := range t.Children {
-		end = countPhrases(counts, child, end)
-	}
-	counts[parserkit.Constituent{Label: t.Label, Start: start, End: end}]++
-	return end
 }
 
 func calibrationError(claims []claim) float64 {

@@ -107,57 +107,18 @@ func (d *decoder) constituents(encoded []*schemas.Constituent) []parserkit.Const
 
 // tree returns the tree, and its phrases with parents first.
 func (d *decoder) tree(encoded *pluginpb.Tree) (*tree.Tree, []parserkit.Constituent) {
-	if n := len(encoded.GetTags()); n != len(d.words) {
-		d.fail("%d tags for %d words", n, len(d.words))
+	for _, tag := range encoded.GetTags() {
+		d.label(tag)
 	}
 	phrases := d.constituents(encoded.GetConstituents())
-	if d.fault != "" {
-		return nil, nil
-	}
 	slices.SortStableFunc(phrases, func(a, b parserkit.Constituent) int { return cmp.Or(a.Start-b.Start, b.End-a.End) })
-	size := 1 + len(phrases) + len(d.words)
-	b := builder{
-		decoder: d, tags: encoded.GetTags(), phrases: phrases,
-		nodes: make([]tree.Tree, 0, size), links: make([]*tree.Tree, 0, size), pending: make([]*tree.Tree, 0, size),
+	spans := make([]tree.Span, len(phrases))
+	for i, c := range phrases {
+		spans[i] = tree.Span{Label: c.Label, Start: c.Start, End: c.End}
 	}
-	return b.phrase(parserkit.Constituent{Label: tree.Root, End: len(d.words)}), phrases
-}
-
-// builder nests sorted phrases. It takes its nodes and their lists of children from two blocks,
-// because an allocation for each would be most of the cost of a call.
-type builder struct {
-	*decoder
-	tags    []string
-	phrases []parserkit.Constituent // Those not yet built.
-	nodes   []tree.Tree
-	links   []*tree.Tree
-	pending []*tree.Tree // The children so far of the phrases that are open.
-}
-
-func (b *builder) phrase(c parserkit.Constituent) *tree.Tree {
-	first := len(b.pending)
-	for at := c.Start; at < c.End; {
-		if len(b.phrases) == 0 || b.phrases[0].Start != at {
-			b.pending = append(b.pending, b.node(tree.Tree{Label: b.label(b.tags[at]), Word: b.words[at]}))
-			at++
-			continue
-		}
-		inner := b.phrases[0]
-		if inner.End > c.End {
-			b.fail("%s[%d,%d) crosses %s[%d,%d)", inner.Label, inner.Start, inner.End, c.Label, c.Start, c.End)
-		}
-		b.phrases = b.phrases[1:]
-		child := b.phrase(inner)
-		b.pending = append(b.pending, child)
-		at = inner.End
+	t, err := tree.FromSpans(d.words, encoded.GetTags(), spans)
+	if err != nil {
+		d.fail("%v", err)
 	}
-	start := len(b.links)
-	b.links = append(b.links, b.pending[first:]...)
-	b.pending = b.pending[:first]
-	return b.node(tree.Tree{Label: c.Label, Children: slices.Clip(b.links[start:])})
-}
-
-func (b *builder) node(t tree.Tree) *tree.Tree {
-	b.nodes = append(b.nodes, t)
-	return &b.nodes[len(b.nodes)-1]
+	return t, phrases
 }

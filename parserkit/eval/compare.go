@@ -3,6 +3,7 @@ package eval
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
@@ -124,25 +125,15 @@ func brackets(root *tree.Tree, positions []int) []bracket {
 		return nil
 	}
 	var found []bracket
-	var visit func(t *tree.Tree, start int) int
-	visit = func(t *tree.Tree, start int) int {
-		if t.IsLeaf() {
-			return start + 1
-		}
-		end := start
-		for _, child := range t.Children {
-			end = visit(child, end)
-		}
-		b := bracket{t.Label, positions[start], positions[end]}
+	for _, s := range slices.Backward(root.Spans()) {
+		b := bracket{s.Label, positions[s.Start], positions[s.End]}
 		if b.label == "PRT" {
 			b.label = "ADVP"
 		}
-		if b.start < b.end && (t != root || t.Label != tree.Root) {
+		if b.start < b.end {
 			found = append(found, b)
 		}
-		return end
 	}
-	visit(root, 0)
 	return found
 }
 

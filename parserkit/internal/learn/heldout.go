@@ -54,23 +54,23 @@ func NewHeldOut(scheme *xbar.Scheme, trees []*tree.Tree, workers int) *HeldOut {
 			continue
 		}
 		h.trees = append(h.trees, t)
-		gold := map[chart.Bracket]bool{}
-		h.collect(gold, t, 0)
-		h.forms, h.gold = append(h.forms, scheme.AppendForms(nil, t.Words())), append(h.gold, gold)
+		h.forms, h.gold = append(h.forms, scheme.AppendForms(nil, t.Words())), append(h.gold, bracketsOf(scheme, t))
 	}
 	return h
 }
 
-func (h *HeldOut) collect(brackets map[chart.Bracket]bool, t *tree.Tree, start int32) (end int32) {
-	kind, end := xbar.Phrase, start
-	if t.IsLeaf() {
-		kind, end = xbar.Tag, start+1
+func bracketsOf(scheme *xbar.Scheme, t *tree.Tree) map[chart.Bracket]bool {
+	brackets := map[chart.Bracket]bool{}
+	add := func(label xbar.Label, start, end int) {
+		brackets[chart.Bracket{Symbol: scheme.Symbol(label), Start: int32(start), End: int32(end)}] = true
 	}
-	for _, child := range t.Children {
-		end = h.collect(brackets, child, end)
+	for _, s := range t.Spans() {
+		add(xbar.Label{Name: s.Label, Kind: xbar.Phrase}, s.Start, s.End)
 	}
-	brackets[chart.Bracket{Symbol: h.scheme.Symbol(xbar.Label{Name: t.Label, Kind: kind}), Start: start, End: end}] = true
-	return end
+	for i, leaf := range t.Leaves() {
+		add(xbar.Label{Name: leaf.Label, Kind: xbar.Tag}, i, i+1)
+	}
+	return brackets
 }
 
 // eachParse searches every sentence, and visits those that have a tree, on any goroutine.
