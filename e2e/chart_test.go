@@ -80,7 +80,7 @@ func deploy(t *testing.T, manifests map[string]manifest, known secrets) (pods ma
 		// A misspelt variable would be ignored in silence.
 		help := run(t, "", program(t), component, "--help")
 		for name := range variables {
-			flag := "--" + strings.ReplaceAll(strings.ToLower(strings.TrimPrefix(name, "TREELINE_")), "_", "-") + `[ \[]`
+			flag := "--" + strings.ReplaceAll(strings.ToLower(strings.TrimPrefix(name, "TREELINE_")), "_", "-") + " "
 			if !regexp.MustCompile(flag + "|" + name).MatchString(help) {
 				t.Errorf("the %s does not read %s", component, name)
 			}

@@ -16,12 +16,7 @@ const environmentAnnotation = "environment"
 // TREELINE_HTTP_LISTEN for --http-listen. A flag wins over its variable.
 // Such commands use PreRunE, never PersistentPreRunE, which would hide the root's.
 func withEnvironment(cmd *cobra.Command) *cobra.Command {
-	if cmd.Annotations == nil {
-		cmd.Annotations = map[string]string{}
-	}
-	cmd.Annotations[environmentAnnotation] = "true"
-	cmd.SetUsageTemplate(cmd.UsageTemplate() +
-		"\nEvery flag can also be set by a variable: TREELINE_LOG_LEVEL for --log-level, and so on.\n")
+	cmd.Annotations = map[string]string{environmentAnnotation: "true"}
 	return cmd
 }
 

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -26,7 +28,7 @@ and 130 when an interrupt cut the work short. A flag wins over its variable.
 var update = flag.Bool("update", false, "write the commands page")
 
 func TestCommandsPageIsCurrent(t *testing.T) {
-	page := newReference(newRootCommand()).page()
+	page := referencePage(newRootCommand())
 	if *update {
 		if err := os.WriteFile(commandsPage, []byte(page), 0o644); err != nil {
 			t.Fatal(err)
@@ -38,104 +40,79 @@ func TestCommandsPageIsCurrent(t *testing.T) {
 }
 
 func TestEveryCommandHasAnExample(t *testing.T) {
-	for _, cmd := range newReference(newRootCommand()).commands {
+	for _, cmd := range leafCommands(newRootCommand()) {
 		if cmd.Short == "" || !strings.Contains(cmd.Example, "treeline") {
 			t.Errorf("%s lacks a summary or an example", cmd.CommandPath())
 		}
 	}
 }
 
-type reference struct {
-	strings.Builder
-	root     *cobra.Command
-	commands []*cobra.Command
-	// shared are the rows that all commands that talk to Kafka have.
-	shared []string
-}
-
-func newReference(root *cobra.Command) *reference {
-	r := &reference{root: root}
-	r.collect(root)
-	var clients [][]string
-	for _, cmd := range r.commands {
-		if cmd.Flag("brokers") != nil {
-			clients = append(clients, r.flagRows(cmd))
+func TestHelpPutsOwnFlagsFirstAndPrintsSwitchesPlainly(t *testing.T) {
+	for command, want := range map[string]string{
+		"tail":         `(?s)\nFlags:.*--follow  .*\(default true\).*--scores  .*\nKafka flags:.*--tls  .*\nTopic flags:.*\nLogging flags:`,
+		"grammar list": `(?s)\nFlags:.*--last N.*--by name.*\nKafka flags:.*--brokers.*by a variable`,
+		"dev":          `(?s)--sample  .*\nWorker flags:.*--effort.*\nPlugin flags:.*\nSidecar flags:.*\nTopic flags:`,
+		"parse":        `(?s)\nFlags:.*--effort.*--grammar.*--workers[^\n]*\n\nLogging flags:`,
+	} {
+		help, err := runRoot(t, newRootCommand(), "", strings.Fields(command+" --help")...)
+		if err != nil || !regexp.MustCompile(want).MatchString(help) || strings.Contains(help, "[=") {
+			t.Errorf("%s: %v\n%s", command, err, help)
 		}
 	}
-	for i, rows := range clients {
-		if i == 0 {
-			r.shared = rows
-		}
-		r.shared = slices.DeleteFunc(r.shared, func(row string) bool { return !slices.Contains(rows, row) })
-	}
-	return r
 }
 
-func (r *reference) collect(parent *cobra.Command) {
+func leafCommands(parent *cobra.Command) (leaves []*cobra.Command) {
 	for _, cmd := range parent.Commands() {
-		if cmd.Hidden {
-			continue
+		if !cmd.Hidden && !cmd.HasSubCommands() {
+			leaves = append(leaves, cmd)
 		}
-		if cmd.Runnable() && !cmd.HasSubCommands() {
-			r.commands = append(r.commands, cmd)
+		leaves = append(leaves, leafCommands(cmd)...)
+	}
+	return leaves
+}
+
+// referencePage lists each command with its own flags, and then each group that no command owns.
+func referencePage(root *cobra.Command) string {
+	var index, page strings.Builder
+	link := func(text, heading string) string {
+		return fmt.Sprintf("[%s](#%s)", text, strings.ToLower(strings.ReplaceAll(heading, " ", "-")))
+	}
+	shared := map[string][]*pflag.Flag{}
+	for _, cmd := range leafCommands(root) {
+		name := strings.TrimPrefix(cmd.CommandPath(), "treeline ")
+		fmt.Fprintf(&index, "| %s | %s |\n", link("`"+name+"`", name), cmd.Short)
+		fmt.Fprintf(&page, "\n## %s\n\n```text\n%s\n```\n", name, strings.TrimSpace(cmd.UseLine()+"\n\n"+cmd.Long))
+		fmt.Fprintf(&page, "\n```sh%s\n```\n", strings.ReplaceAll("\n"+cmd.Example, "\n  ", "\n"))
+		sections := flagSections(cmd)
+		var links []string
+		for _, s := range sections[1:] {
+			links, shared[s.title] = append(links, link(s.title, cmp.Or(s.owner, s.title))), s.flags
 		}
-		r.collect(cmd)
+		fmt.Fprintf(&page, "%s\nAlso: %s.\n", flagTable(sections[0].flags, readsEnvironment(cmd)), strings.Join(links, ", "))
 	}
+	for _, group := range flagGroups {
+		if group.owner == "" {
+			fmt.Fprintf(&page, "\n## %s\n%s", group.title, flagTable(shared[group.title], true))
+		}
+	}
+	return commandsIntroduction + "| command | does |\n| --- | --- |\n" + index.String() + page.String() +
+		"\nThe logging variables apply where the command's other flags have variables.\n"
 }
 
-func (r *reference) page() string {
-	r.WriteString(commandsIntroduction + "| command | does |\n| --- | --- |\n")
-	for _, cmd := range r.commands {
-		fmt.Fprintf(r, "| [`%s`](#%s) | %s |\n", commandName(cmd), strings.ReplaceAll(commandName(cmd), " ", "-"), cmd.Short)
+func flagTable(flags []*pflag.Flag, withVariables bool) string {
+	var rows strings.Builder
+	for _, f := range flags {
+		if !f.Hidden {
+			rows.WriteString(flagRow(f, withVariables))
+		}
 	}
-	for _, cmd := range r.commands {
-		r.section(cmd)
-	}
-	r.WriteString("\n## Kafka settings\n")
-	r.table(r.shared, true)
-	r.WriteString("\n## Logging\n\nEvery command has these flags. The variables apply where the command's other flags have them.\n")
-	var rows []string
-	r.root.PersistentFlags().VisitAll(func(f *pflag.Flag) { rows = append(rows, flagRow(f, true)) })
-	r.table(rows, true)
-	return r.String()
-}
-
-func (r *reference) section(cmd *cobra.Command) {
-	fmt.Fprintf(r, "\n## %s\n\n```text\n%s\n", commandName(cmd), cmd.UseLine())
-	if cmd.Long != "" {
-		fmt.Fprintf(r, "\n%s\n", strings.TrimSpace(cmd.Long))
-	}
-	fmt.Fprintf(r, "```\n\n```sh%s\n```\n", strings.ReplaceAll("\n"+strings.TrimRight(cmd.Example, "\n"), "\n  ", "\n"))
-	rows := r.flagRows(cmd)
-	if cmd.Flag("brokers") != nil {
-		rows = slices.DeleteFunc(rows, func(row string) bool { return slices.Contains(r.shared, row) })
-		r.WriteString("\nIt takes the [Kafka settings](#kafka-settings).\n")
-	}
-	r.table(rows, readsEnvironment(cmd))
-}
-
-func (r *reference) table(rows []string, withVariables bool) {
 	switch {
-	case len(rows) == 0:
-		return
+	case rows.Len() == 0:
+		return ""
 	case withVariables:
-		r.WriteString("\n| flag | variable | default | meaning |\n| --- | --- | --- | --- |\n")
-	default:
-		r.WriteString("\n| flag | default | meaning |\n| --- | --- | --- |\n")
+		return "\n| flag | variable | default | meaning |\n| --- | --- | --- | --- |\n" + rows.String()
 	}
-	r.WriteString(strings.Join(rows, ""))
-}
-
-func (r *reference) flagRows(cmd *cobra.Command) []string {
-	var rows []string
-	add := func(f *pflag.Flag) {
-		if !f.Hidden && r.root.PersistentFlags().Lookup(f.Name) == nil {
-			rows = append(rows, flagRow(f, readsEnvironment(cmd)))
-		}
-	}
-	cmd.LocalFlags().VisitAll(add)
-	cmd.InheritedFlags().VisitAll(add)
-	return rows
+	return "\n| flag | default | meaning |\n| --- | --- | --- |\n" + rows.String()
 }
 
 func flagRow(f *pflag.Flag, withVariable bool) string {
@@ -154,8 +131,4 @@ func flagRow(f *pflag.Flag, withVariable bool) string {
 	}
 	cells = append(cells, initial, strings.NewReplacer("|", `\|`, "\n", " ", "<", "&lt;", "*", `\*`).Replace(usage))
 	return "| " + strings.Join(cells, " | ") + " |\n"
-}
-
-func commandName(cmd *cobra.Command) string {
-	return strings.TrimPrefix(cmd.CommandPath(), "treeline ")
 }

@@ -55,6 +55,7 @@ func newRootCommand() *cobra.Command {
 		},
 	}
 	logging.register(root.PersistentFlags())
+	root.SetUsageFunc(printUsage)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nSee '%s --help'", err, cmd.CommandPath())
 	})
