@@ -43,6 +43,7 @@ check: vet lint breaking tsc
 
 vet:
 	go vet ./...
+	go vet -tags chaos_commit_early ./internal/stream/worker
 	go vet -C examples/go-plugin .
 
 lint: bin/tools/golangci-lint

@@ -6,6 +6,7 @@ import (
 	"io"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/chaos"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
 func newChaosCommand() *cobra.Command {
@@ -33,7 +35,8 @@ func newChaosCommand() *cobra.Command {
 					return err
 				}
 				defer os.RemoveAll(dir)
-				if cfg.Program, err = chaos.BuildEarlyCommitter(cmd.Context(), dir); err != nil {
+				cfg.Program = filepath.Join(dir, "treeline")
+				if err := rig.Build(cmd.Context(), cfg.Program, "-tags=chaos_commit_early"); err != nil {
 					return err
 				}
 			}

@@ -31,6 +31,9 @@ const (
 	outputBytes = 16 << 20
 )
 
+// wrapHandler is where the chaos test's build puts its fault: see commit_early.go.
+var wrapHandler = func(handle consumer.Handler) consumer.Handler { return handle }
+
 type worker struct {
 	Config
 	topics   cluster.Topics
@@ -77,7 +80,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	var stages sync.WaitGroup
 	stages.Go(func() { w.parseAll(batches) })
 	stages.Go(func() { w.writeAll(batches) })
-	err := group.Run(ctx, w.admit)
+	err := group.Run(ctx, wrapHandler(w.admit))
 	close(w.read)
 	stages.Wait()
 	return err

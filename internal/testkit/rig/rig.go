@@ -10,16 +10,13 @@ import (
 	"time"
 )
 
-// Module is the path of Treeline's module.
-const Module = "github.com/treeline-nlp/treeline"
-
 // Patience is how long anything is waited for. It allows for a busy machine.
 const Patience = 2 * time.Minute
 
 // Build compiles the program as `make build` does. The working directory must be inside the module.
 func Build(ctx context.Context, output string, flags ...string) error {
-	args := append(append([]string{"build", "-buildvcs=false", "-ldflags=-s -w", "-o", output}, flags...), Module+"/cmd/treeline")
-	cmd := exec.CommandContext(ctx, "go", args...)
+	args := append([]string{"build", "-buildvcs=false", "-ldflags=-s -w", "-o", output}, flags...)
+	cmd := exec.CommandContext(ctx, "go", append(args, "github.com/treeline-nlp/treeline/cmd/treeline")...)
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if log, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("go build: %w\n%s", err, log)
