@@ -58,6 +58,7 @@ linters:
 
   settings:
     # Imports point one way: cmd -> internal -> (consumer, producer, plugin) -> schemas -> parserkit.
+    # Inside internal: cli -> learning -> annotation -> stream -> kafka -> (files, service).
     depguard:
       rules:
         parserkit:
@@ -87,6 +88,59 @@ linters:
           deny:
             - pkg: github.com/treeline-nlp/treeline/internal
               desc: internal composes these packages, and they know nothing of it
+        base:
+          files: ["${base-path}/internal/files/**", "${base-path}/internal/service/**", "!$test"]
+          list-mode: lax
+          deny: &internal
+            - pkg: github.com/treeline-nlp/treeline/internal
+              desc: a group imports only itself and the groups below it
+          allow:
+            - github.com/treeline-nlp/treeline/internal/files
+        kafka:
+          files: ["${base-path}/internal/kafka/**", "!$test"]
+          list-mode: lax
+          deny: *internal
+          allow:
+            - github.com/treeline-nlp/treeline/internal/files
+            - github.com/treeline-nlp/treeline/internal/kafka
+            - github.com/treeline-nlp/treeline/internal/service
+        stream:
+          files: ["${base-path}/internal/stream/**", "!$test"]
+          list-mode: lax
+          deny: *internal
+          allow:
+            - github.com/treeline-nlp/treeline/internal/files
+            - github.com/treeline-nlp/treeline/internal/kafka
+            - github.com/treeline-nlp/treeline/internal/service
+            - github.com/treeline-nlp/treeline/internal/stream
+        annotation:
+          files: ["${base-path}/internal/annotation/**", "!$test"]
+          list-mode: lax
+          deny: *internal
+          allow:
+            - github.com/treeline-nlp/treeline/internal/files
+            - github.com/treeline-nlp/treeline/internal/kafka
+            - github.com/treeline-nlp/treeline/internal/service
+            - github.com/treeline-nlp/treeline/internal/stream
+            - github.com/treeline-nlp/treeline/internal/annotation
+            - github.com/treeline-nlp/treeline/internal/learning/sidecar # The one exception: the review page asks it for a round.
+        learning:
+          files: ["${base-path}/internal/learning/**", "!$test"]
+          list-mode: lax
+          deny: *internal
+          allow:
+            - github.com/treeline-nlp/treeline/internal/files
+            - github.com/treeline-nlp/treeline/internal/kafka
+            - github.com/treeline-nlp/treeline/internal/service
+            - github.com/treeline-nlp/treeline/internal/stream
+            - github.com/treeline-nlp/treeline/internal/annotation
+            - github.com/treeline-nlp/treeline/internal/learning
+        testkit:
+          files: ["$all", "!$test", "!${base-path}/bench/**", "!${base-path}/internal/testkit/**"]
+          list-mode: lax
+          deny:
+            - pkg: github.com/treeline-nlp/treeline/internal/testkit
+              desc: test rigs are for tests and bench
         internal:
           files: ["**/internal/**"]
           list-mode: lax
