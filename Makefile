@@ -10,7 +10,7 @@ CONCURRENT += ./consumer ./producer ./internal/stream/worker
 CONCURRENT += ./plugin ./internal/kafka/registry ./internal/stream/hotswap ./internal/learning/sidecar
 CONCURRENT += ./internal/annotation/review ./internal/annotation/queue
 
-.PHONY: build run test test-race test-purego test-chart chaos check lint vet tsc breaking schemas docs english dist clean
+.PHONY: build run test test-race test-purego test-chart chaos check lint vet tsc breaking api baselines schemas docs english dist clean
 
 build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
@@ -39,7 +39,7 @@ chaos: build
 	go run ./bench chaos --seed $(SEED) --commit-early --records 10000 --faults 10
 
 # Everything that CI checks without running it.
-check: vet lint breaking tsc
+check: vet lint breaking api tsc
 
 vet:
 	go vet ./...
@@ -48,6 +48,7 @@ vet:
 
 lint: bin/tools/golangci-lint
 	GOGC=400 bin/tools/golangci-lint run
+	cd tools/apidiff && $(abspath $<) run
 	cd examples/go-plugin && $(abspath $<) run
 	cd parserkit/internal/kernel/gen && $(abspath $<) run
 
@@ -67,6 +68,16 @@ bin/tools/%: tools/%/go.mod
 	GOGC=400 go build -C tools/$* $(TOOL_FLAGS) -ldflags='-s -w' -o $(abspath $(@D))/ tool
 
 bin/tools/helm: tools/helm/strict/main.go
+bin/tools/apidiff: tools/apidiff/main.go
+
+# api/ holds what the last release promised: its Go API, and in program.txt, which `make test` checks, the rest.
+api: bin/tools/apidiff
+	$< api/go.zip
+
+# Run this at a release. It moves nothing on while a promise is broken.
+baselines: api
+	go test -count=1 ./cmd/treeline -run TestNothingReleasedIsGone -update
+	bin/tools/apidiff -write api/go.zip
 
 # descriptors.binpb is the baseline that no schema may break, and descriptors.sha256 says what it was compiled from.
 # While those files are unchanged there is nothing to compare, which spares the four CPU minutes that buf takes to build.

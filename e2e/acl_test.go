@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"io"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -56,16 +55,10 @@ func documentedUsers(t *testing.T) []kfake.Opt {
 // callReview makes a call of the review page's API, and returns the status and the answer.
 func callReview(t *testing.T, review *rig.Process, token, route, body string) (int, string) {
 	t.Helper()
-	method, path, _ := strings.Cut(route, " ")
-	request, err := http.NewRequest(method, "http://"+review.Address("address")+path, strings.NewReader(body))
+	header := http.Header{"Authorization": {"Bearer " + token}, "Treeline-Annotator": {"test"}, "Content-Type": {"application/json"}}
+	status, answer, err := review.Call(route, header, body)
 	must(t, err)
-	request.Header = http.Header{"Authorization": {"Bearer " + token}, "Treeline-Annotator": {"test"}, "Content-Type": {"application/json"}}
-	response, err := http.DefaultClient.Do(request)
-	must(t, err)
-	defer response.Body.Close()
-	answer, err := io.ReadAll(response.Body)
-	must(t, err)
-	return response.StatusCode, string(answer)
+	return status, answer
 }
 
 func TestEachRoleWorksWithItsDocumentedACLs(t *testing.T) {

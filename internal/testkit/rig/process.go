@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"os"
 	"os/exec"
@@ -123,22 +124,34 @@ func (p *Process) Address(key string) string {
 	return ""
 }
 
-// Get returns a page of the process's HTTP server. Any status but 200 is an error.
-func (p *Process) Get(path string) (string, error) {
+// Call sends the process's HTTP server a request, such as "GET /readyz", and returns the status and the answer.
+func (p *Process) Call(route string, header http.Header, body string) (status int, answer string, err error) {
 	address := p.Address("address|http")
 	if address == "" {
-		return "", errors.New("the process serves no HTTP yet")
+		return 0, "", errors.New("the process serves no HTTP yet")
 	}
-	response, err := (&http.Client{Timeout: Patience}).Get("http://" + address + path)
+	method, path, _ := strings.Cut(route, " ")
+	request, err := http.NewRequest(method, "http://"+address+path, strings.NewReader(body))
 	if err != nil {
-		return "", err
+		return 0, "", err
+	}
+	maps.Copy(request.Header, header)
+	response, err := (&http.Client{Timeout: Patience}).Do(request)
+	if err != nil {
+		return 0, "", err
 	}
 	defer response.Body.Close()
-	body, err := io.ReadAll(response.Body)
-	if err == nil && response.StatusCode != http.StatusOK {
-		err = fmt.Errorf("%s: %s: %s", path, response.Status, body)
+	data, err := io.ReadAll(response.Body)
+	return response.StatusCode, string(data), err
+}
+
+// Get returns a page of the process's HTTP server. Any status but 200 is an error.
+func (p *Process) Get(path string) (string, error) {
+	status, page, err := p.Call("GET "+path, nil, "")
+	if err == nil && status != http.StatusOK {
+		err = fmt.Errorf("%s: status %d: %s", path, status, page)
 	}
-	return string(body), err
+	return page, err
 }
 
 // AwaitReady waits for /readyz.
