@@ -72,3 +72,27 @@ func sumSplitsSIMD(dst []float32, inside []float32, stride int, width int)
 
 //go:noescape
 func spreadSplitsSIMD(marginals []float32, inside []float32, mass []float32, total []float32, stride int, width int)
+
+//go:noescape
+func measureGroupsSIMD(steps []float32, x []float32) float32
+
+//go:noescape
+func quantizeGroupsSIMD(blocks *uint8, x []float32, steps []float32, inverse float32)
+
+//go:noescape
+func byteOffsetsSIMD(offsets []int16, panel []int8)
+
+//go:noescape
+func byteTileSIMD(c []float32, blocks *uint8, panel []int8, offsets []int16, rowScales []float32, columnScales []float32, bias []float32, cStride int, ahead int)
+
+//go:noescape
+func geluSIMD(x []float32)
+
+//go:noescape
+func addNormaliseSIMD(x []float32, y []float32, gain []float32, bias []float32, share float32, epsilon float32)
+
+//go:noescape
+func softmaxColumnsSIMD(firstRow []float32, rows int, stride int)
+
+//go:noescape
+func transposeSIMD(panel []float32, firstRow []float32, stride int)

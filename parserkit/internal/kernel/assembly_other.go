@@ -53,3 +53,21 @@ func adamSIMD(weights, gradient, mean, square []float32, clip, beta1, beta2, rat
 func sumSplitsSIMD(dst, inside []float32, stride, width int) { panic(absent) }
 
 func spreadSplitsSIMD(marginals, inside, mass, total []float32, stride, width int) { panic(absent) }
+
+func measureGroupsSIMD(steps, x []float32) float32 { panic(absent) }
+
+func quantizeGroupsSIMD(blocks *uint8, x, steps []float32, inverse float32) { panic(absent) }
+
+func byteOffsetsSIMD(offsets []int16, panel []int8) { panic(absent) }
+
+func byteTileSIMD(c []float32, blocks *uint8, panel []int8, offsets []int16, rowScales, columnScales, bias []float32, cStride, ahead int) {
+	panic(absent)
+}
+
+func geluSIMD(x []float32) { panic(absent) }
+
+func addNormaliseSIMD(x, y, gain, bias []float32, share, epsilon float32) { panic(absent) }
+
+func softmaxColumnsSIMD(firstRow []float32, rows, stride int) { panic(absent) }
+
+func transposeSIMD(panel, firstRow []float32, stride int) { panic(absent) }

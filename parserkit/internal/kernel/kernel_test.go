@@ -78,11 +78,23 @@ var calls = map[string]func(a *arena, n int){
 		x.Set(a.matrix(2*n, 2*n), Unbounded)
 		MulAddInteger(a.matrix(2*n, columns), &x, NewWeights(a.weights(2*n, columns)))
 	},
-	"LSTMForward":  func(a *arena, n int) { LSTMForward(a.slice(4*n), a.slice(n), a.slice(n), a.slice(n)) },
-	"LSTMBackward": func(a *arena, n int) { LSTMBackward(a.slice(4*n), a.slice(n), a.slice(n), a.slice(n), a.slice(n)) },
-	"PairHidden":   func(a *arena, n int) { PairHidden(a.slice(n), a.slice(n), a.slice(n), a.slice(n)) },
-	"PairScore":    func(a *arena, n int) { a.keep(PairScore(a.slice(n), a.slice(n+16), a.slice(n+16), a.slice(n))) },
-	"PairBackward": func(a *arena, n int) { PairBackward(a.slice(n), a.slice(n), a.slice(n), a.slice(n), a.slice(n), 0.4) },
+	"PackTransposed": func(a *arena, n int) {
+		var b Packed
+		b.PackTransposed(a.matrix(n+n%7, n))
+		a.blocks = append(a.blocks, b.panels)
+	},
+	"GELU": func(a *arena, n int) {
+		x := a.slice(n)
+		Scale(x, 4)
+		GELU(x)
+	},
+	"AddNormalise":   func(a *arena, n int) { AddNormalise(a.slice(n), a.slice(n), a.slice(n), a.slice(n), 0.01) },
+	"SoftmaxColumns": func(a *arena, n int) { SoftmaxColumns(a.matrix(1+n%14, n)) },
+	"LSTMForward":    func(a *arena, n int) { LSTMForward(a.slice(4*n), a.slice(n), a.slice(n), a.slice(n)) },
+	"LSTMBackward":   func(a *arena, n int) { LSTMBackward(a.slice(4*n), a.slice(n), a.slice(n), a.slice(n), a.slice(n)) },
+	"PairHidden":     func(a *arena, n int) { PairHidden(a.slice(n), a.slice(n), a.slice(n), a.slice(n)) },
+	"PairScore":      func(a *arena, n int) { a.keep(PairScore(a.slice(n), a.slice(n+16), a.slice(n+16), a.slice(n))) },
+	"PairBackward":   func(a *arena, n int) { PairBackward(a.slice(n), a.slice(n), a.slice(n), a.slice(n), a.slice(n), 0.4) },
 	"Adam": func(a *arena, n int) {
 		square := a.slice(n)
 		Multiply(square, square)
@@ -163,8 +175,11 @@ func TestProductsMatchTheirDefinition(t *testing.T) {
 		"Pack":             func(c Matrix) { packed.Pack(right); MulAdd(c, left, &packed) },
 		"PackTransposed":   func(c Matrix) { packed.PackTransposed(rightT); MulAdd(c, left, &packed) },
 		"MulAddTransposed": func(c Matrix) { MulAddTransposed(c, leftT, right) },
-		"Unbounded":        func(c Matrix) { quantised.Set(left, Unbounded); MulAddInteger(c, &quantised, NewWeights(values, scales)) },
-		"bounded":          func(c Matrix) { quantised.Set(left, 6); MulAddInteger(c, &quantised, NewWeights(values, scales)) },
+		"Unbounded": func(c Matrix) {
+			quantised.Set(left, Unbounded)
+			MulAddInteger(c, &quantised, NewWeights(values, scales))
+		},
+		"bounded": func(c Matrix) { quantised.Set(left, 6); MulAddInteger(c, &quantised, NewWeights(values, scales)) },
 	} {
 		got := NewMatrix(rows, cols)
 		multiply(got)

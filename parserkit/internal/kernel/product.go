@@ -30,11 +30,19 @@ func packPanels(panels []float32, m Matrix) {
 	}
 }
 
-// PackTransposed copies the transpose of m, whose height must be whole panels.
+// PackTransposed copies the transpose of m, and pads it with zeros to whole panels.
 func (p *Packed) PackTransposed(m Matrix) {
-	*p = Packed{Resized(p.panels, m.Rows*m.Cols), m.Cols, m.Rows}
-	for i := range m.Rows {
+	cols := PadPanel(m.Rows)
+	*p = Packed{Resized(p.panels, cols*m.Cols), m.Cols, cols}
+	clear(p.panels[(m.Rows-m.Rows%panelWidth)*m.Cols:])
+	for i := 0; i < m.Rows; i++ {
 		column := p.panels[(i-i%panelWidth)*m.Cols+i%panelWidth:]
+		if i%Lanes == 0 && i+Lanes <= m.Rows && m.Cols > 0 && wholeVectors(m.Cols) {
+			_ = m.Row(i + Lanes - 1)
+			transposeSIMD(column, m.Row(i), m.Stride)
+			i += Lanes - 1
+			continue
+		}
 		for k, v := range m.Row(i) {
 			column[k*panelWidth] = v
 		}

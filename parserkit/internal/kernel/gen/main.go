@@ -24,6 +24,8 @@ func main() {
 	tileKernels()
 	networkKernels()
 	splitKernels()
+	byteKernels()
+	transformerKernels()
 	build.Generate()
 	if err := writeAbsent("../assembly_other.go"); err != nil {
 		panic(err)
