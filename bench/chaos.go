@@ -54,7 +54,7 @@ func newChaosCommand() *cobra.Command {
 				return errors.New("the worker that commits early lost nothing, so this run proves nothing")
 			case commitEarly:
 				fmt.Fprintln(cmd.OutOrStdout(), "The worker that commits early was caught, as it should be.")
-			case !report.Sound():
+			case !report.OK():
 				return errors.New("records were lost, stray or out of order")
 			}
 			return nil

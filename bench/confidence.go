@@ -46,8 +46,8 @@ func newConfidenceCommand() *cobra.Command {
 	return cmd
 }
 
-// claim is a bracket or a tag with its confidence, and whether it is right.
-type claim struct {
+// prediction is a bracket or a tag with its confidence, and whether it is right.
+type prediction struct {
 	confidence float64
 	right      bool
 }
@@ -65,7 +65,7 @@ func confidenceRow(ctx context.Context, grammarPath, goldPath string, opts parse
 	if err != nil {
 		return nil, err
 	}
-	var brackets, tags []claim
+	var brackets, tags []prediction
 	order, meanConfidence := make([]int, len(gold)), 0.0
 	for i, r := range results {
 		unmatched := map[tree.Span]int{}
@@ -74,11 +74,11 @@ func confidenceRow(ctx context.Context, grammarPath, goldPath string, opts parse
 		}
 		for _, c := range r.Constituents {
 			key := tree.Span{Label: c.Label, Start: c.Start, End: c.End}
-			brackets = append(brackets, claim{c.Confidence, unmatched[key] > 0})
+			brackets = append(brackets, prediction{c.Confidence, unmatched[key] > 0})
 			unmatched[key]--
 		}
 		for word, leaf := range gold[i].Leaves() {
-			tags = append(tags, claim{r.Tags[word].Confidence, r.Tags[word].Label == leaf.Label})
+			tags = append(tags, prediction{r.Tags[word].Confidence, r.Tags[word].Label == leaf.Label})
 		}
 		order[i], meanConfidence = i, meanConfidence+r.Confidence/float64(len(gold))
 	}
@@ -105,9 +105,9 @@ func parseTrees(ctx context.Context, g *parserkit.Grammar, trees []*tree.Tree, o
 	return g.ParseBatch(ctx, sentences, opts)
 }
 
-func calibrationError(claims []claim) float64 {
+func calibrationError(predictions []prediction) float64 {
 	var gaps [10]float64
-	for _, c := range claims {
+	for _, c := range predictions {
 		bin := min(int(c.confidence*float64(len(gaps))), len(gaps)-1)
 		if gaps[bin] += c.confidence; c.right {
 			gaps[bin]--
@@ -117,15 +117,15 @@ func calibrationError(claims []claim) float64 {
 	for _, gap := range gaps {
 		total += math.Abs(gap)
 	}
-	return total / float64(len(claims))
+	return total / float64(len(predictions))
 }
 
-func wrongInLowestFifth(claims []claim) float64 {
-	slices.SortStableFunc(claims, func(a, b claim) int { return cmp.Compare(a.confidence, b.confidence) })
+func wrongInLowestFifth(predictions []prediction) float64 {
+	slices.SortStableFunc(predictions, func(a, b prediction) int { return cmp.Compare(a.confidence, b.confidence) })
 	var low, all float64
-	for i, c := range claims {
+	for i, c := range predictions {
 		if !c.right {
-			if all++; i < len(claims)/5 {
+			if all++; i < len(predictions)/5 {
 				low++
 			}
 		}

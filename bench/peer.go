@@ -87,8 +87,8 @@ func (b *peerBench) run(ctx context.Context, args []string) error {
 
 func (b *peerBench) hasPeer(set testSet) bool { return b.jar != "" && set.peerGrammar != "" }
 
-// contender is a parser with its settings.
-type contender struct {
+// system is a parser with its settings.
+type system struct {
 	name   string
 	isPeer bool
 	runs   int
@@ -96,16 +96,16 @@ type contender struct {
 	command []string
 }
 
-// contenders puts the peer first, if there is one.
-func (b *peerBench) contenders(set testSet) []contender {
-	var all []contender
+// systems puts the peer first, if there is one.
+func (b *peerBench) systems(set testSet) []system {
+	var all []system
 	if b.hasPeer(set) {
-		all = append(all, contender{"Berkeley", true, 1, []string{
+		all = append(all, system{"Berkeley", true, 1, []string{
 			"java", "-XX:+UseSerialGC", "-Dfile.encoding=UTF-8", "-jar", b.jar, "-gr", set.peerGrammar, "-maxLength", "500", "-nThreads",
 		}})
 	}
 	for _, effort := range b.efforts {
-		all = append(all, contender{effort, false, b.runs, []string{
+		all = append(all, system{effort, false, b.runs, []string{
 			b.treeline, "parse", "--grammar=" + set.grammar, "--input", "tokens", "--effort", effort, "--workers",
 		}})
 	}
@@ -113,7 +113,7 @@ func (b *peerBench) contenders(set testSet) []contender {
 }
 
 // measure returns the usage on the lines with start-up taken off, and the start-up.
-func (c contender) measure(ctx context.Context, workers int, lines []string) (net, startUp usage, err error) {
+func (c system) measure(ctx context.Context, workers int, lines []string) (net, startUp usage, err error) {
 	command := append(slices.Clip(c.command), fmt.Sprint(workers))
 	if startUp, err = medianUsage(ctx, c.runs, command, []string{"a"}); err != nil {
 		return net, startUp, err

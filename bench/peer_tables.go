@@ -27,7 +27,7 @@ func (b *peerBench) speed(ctx context.Context, sets []testSet) error {
 	for i, set := range sets {
 		ours := plot.Series{Name: "Treeline, " + set.name, Colour: i + 1}
 		peer := plot.Series{Name: "Berkeley, " + set.name, Colour: i + 1, Hollow: true}
-		for _, c := range b.contenders(set) {
+		for _, c := range b.systems(set) {
 			point, costs, err := b.speedOf(ctx, set, c)
 			if err != nil {
 				return err
@@ -56,7 +56,7 @@ func (b *peerBench) speed(ctx context.Context, sets []testSet) error {
 }
 
 // speedOf returns speed and F1 as a point, and the cells for start-up and memory.
-func (b *peerBench) speedOf(ctx context.Context, set testSet, c contender) (plot.Point, []string, error) {
+func (b *peerBench) speedOf(ctx context.Context, set testSet, c system) (plot.Point, []string, error) {
 	lines, parsed := set.lines, input.Stdin
 	if c.isPeer {
 		lines = everyNth(lines, b.peerEvery)
@@ -80,7 +80,7 @@ func (b *peerBench) speedOf(ctx context.Context, set testSet, c contender) (plot
 
 func (b *peerBench) scaling(ctx context.Context, set testSet) error {
 	rows := [][]string{{"parser, on " + set.name, "workers", "sentences a second", "times one worker"}}
-	for _, c := range b.contenders(set) {
+	for _, c := range b.systems(set) {
 		if c.isPeer {
 			continue // On several threads it may hang.
 		}
@@ -108,7 +108,7 @@ func (b *peerBench) length(ctx context.Context, set testSet) error {
 		header = append(header, fmt.Sprint(length, " tokens"))
 	}
 	rows := [][]string{append(header, "longest against shortest")}
-	for _, c := range b.contenders(set) {
+	for _, c := range b.systems(set) {
 		tokens := b.lengthTokens
 		if c.isPeer {
 			tokens = b.peerLengthTokens

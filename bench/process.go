@@ -35,10 +35,10 @@ func medianUsage(ctx context.Context, runs int, command, lines []string) (usage,
 		}
 		cpus, walls, peaks = append(cpus, u.cpu), append(walls, u.wall), append(peaks, u.peakMB)
 	}
-	return usage{middle(cpus), middle(walls), middle(peaks), u.output}, nil
+	return usage{median(cpus), median(walls), median(peaks), u.output}, nil
 }
 
-func middle[T cmp.Ordered](values []T) T {
+func median[T cmp.Ordered](values []T) T {
 	slices.Sort(values)
 	return values[len(values)/2]
 }

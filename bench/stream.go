@@ -67,7 +67,7 @@ func (b *streamBench) run(ctx context.Context) ([][][]string, error) {
 		"effort", "parse, sentences a CPU second", "worker", "share", "parse, sentences a second", "worker", "share",
 	}}
 	costs := [][]string{{"effort", "idle latency, median ms", "99th percentile", "worker and plugin, MB", "bytes in", "tree", "score"}}
-	texts, n := overAndOver(b.lines)(b.sentences), float64(b.sentences)
+	texts, n := cycle(b.lines)(b.sentences), float64(b.sentences)
 	for _, effort := range b.efforts {
 		flags := []string{"--input", "lines", "--effort", effort, "--workers", strconv.Itoa(b.cores)}
 		parse := append([]string{b.treeline, "parse", "--format", "json"}, flags...)
@@ -105,17 +105,17 @@ func (b *streamBench) stream(ctx context.Context, flags, texts []string) (s stre
 	if err := worker.AwaitReady(ctx); err != nil {
 		return s, err
 	}
-	if s.usage, err = workOff(ctx, kafka, worker, texts); err != nil {
+	if s.usage, err = measureBacklog(ctx, kafka, worker, texts); err != nil {
 		return s, worker.Explain(err)
 	}
 	_, s.inputBytes = kafka.Size(kafka.Topics.Sentences)
 	_, s.treeBytes = kafka.Size(kafka.Topics.Trees)
 	_, s.scoreBytes = kafka.Size(kafka.Topics.Scores)
-	s.latencies, err = ping(ctx, kafka, overAndOver(b.lines)(b.pings))
+	s.latencies, err = ping(ctx, kafka, cycle(b.lines)(b.pings))
 	return s, worker.Explain(err)
 }
 
-func workOff(ctx context.Context, kafka *rig.Kafka, worker *rig.Process, texts []string) (u usage, err error) {
+func measureBacklog(ctx context.Context, kafka *rig.Kafka, worker *rig.Process, texts []string) (u usage, err error) {
 	idle, _ := worker.Usage()
 	began := time.Now()
 	if err := kafka.Feed(ctx, texts); err != nil {
@@ -154,7 +154,7 @@ func ping(ctx context.Context, kafka *rig.Kafka, texts []string) (latencies []ti
 		select {
 		case arrived := <-arrivals:
 			latencies = append(latencies, arrived.Sub(sent))
-		case <-time.After(rig.Patience):
+		case <-time.After(rig.Timeout):
 			return nil, fmt.Errorf("no tree came for %q", text)
 		case <-ctx.Done():
 			return nil, ctx.Err()
@@ -176,8 +176,8 @@ func readSentences(path string) ([]string, error) {
 	return lines, nil
 }
 
-// overAndOver returns a function that gives the next n lines, and starts again after the last.
-func overAndOver(lines []string) func(n int) []string {
+// cycle returns a function that gives the next n lines, and starts again after the last.
+func cycle(lines []string) func(n int) []string {
 	given := 0
 	return func(n int) []string {
 		next := make([]string, n)

@@ -15,7 +15,7 @@ import (
 )
 
 func newSwapsCommand() *cobra.Command {
-	cfg := soak.Config{Calm: 10 * time.Second, Backlog: 8000, Sentences: func([]byte) int { return 1 }}
+	cfg := soak.Config{Baseline: 10 * time.Second, Backlog: 8000, Sentences: func([]byte) int { return 1 }}
 	var effort string
 	var cores int
 	cmd := &cobra.Command{
@@ -32,15 +32,15 @@ func newSwapsCommand() *cobra.Command {
 			} else if cfg.Swaps < 5 {
 				return errors.New("--swaps must be at least 5")
 			}
-			cfg.Grammars, cfg.Texts = [][]byte{english.Bytes(), other}, overAndOver(lines)
+			cfg.Grammars, cfg.Texts = [][]byte{english.Bytes(), other}, cycle(lines)
 			cfg.Flags = []string{"--input", "lines", "--effort", effort, "--workers", strconv.Itoa(cores)}
 			report, err := soak.Run(cmd.Context(), cfg)
 			if err != nil {
 				return err
 			}
 			printSwaps(cmd.OutOrStdout(), report)
-			if !report.Sound() || report.Repeated+report.Leaked != 0 {
-				return fmt.Errorf("the swaps were not clean: %+v", report.Tally)
+			if !report.OK() || report.Repeated+report.Leaked != 0 {
+				return fmt.Errorf("the swaps were not clean: %+v", report.Delivery)
 			}
 			return nil
 		},
@@ -55,19 +55,19 @@ func newSwapsCommand() *cobra.Command {
 }
 
 func printSwaps(w io.Writer, r soak.Report) {
-	median := func(swaps []soak.Swap, figure func(soak.Swap) float64) string {
+	medianOf := func(swaps []soak.Swap, figure func(soak.Swap) float64) string {
 		var values []float64
 		for _, s := range swaps {
 			values = append(values, figure(s))
 		}
-		return decimals(middle(values), 0)
+		return decimals(median(values), 0)
 	}
 	printTable(w, [][]string{
 		{"swaps", "sentences", "lost", "repeated", "leaked processes", "median swap, ms", "longest gap, ms", "with no swap, ms"},
 		{
 			strconv.Itoa(len(r.Swaps)), strconv.Itoa(r.Inputs), strconv.Itoa(r.Lost), strconv.Itoa(r.Repeated), strconv.Itoa(r.Leaked),
-			median(r.Swaps, func(s soak.Swap) float64 { return milliseconds(s.Took) }),
-			decimals(milliseconds(r.Gap), 0), decimals(milliseconds(r.CalmGap), 0),
+			medianOf(r.Swaps, func(s soak.Swap) float64 { return milliseconds(s.Took) }),
+			decimals(milliseconds(r.Gap), 0), decimals(milliseconds(r.BaselineGap), 0),
 		},
 	})
 	rows := [][]string{{"median after swaps", "MB, with the plugin", "goroutines", "open files"}}
@@ -75,9 +75,9 @@ func printSwaps(w io.Writer, r soak.Report) {
 		from, to := fifth*len(r.Swaps)/5, (fifth+1)*len(r.Swaps)/5
 		rows = append(rows, []string{
 			fmt.Sprintf("%d to %d", from+1, to),
-			median(r.Swaps[from:to], func(s soak.Swap) float64 { return s.Megabytes }),
-			median(r.Swaps[from:to], func(s soak.Swap) float64 { return s.Goroutines }),
-			median(r.Swaps[from:to], func(s soak.Swap) float64 { return s.Files }),
+			medianOf(r.Swaps[from:to], func(s soak.Swap) float64 { return s.Megabytes }),
+			medianOf(r.Swaps[from:to], func(s soak.Swap) float64 { return s.Goroutines }),
+			medianOf(r.Swaps[from:to], func(s soak.Swap) float64 { return s.Files }),
 		})
 	}
 	printTable(w, rows)

@@ -97,8 +97,8 @@ func (b batch) records() ([]Record, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		key, keyErr := take(r.Key)
-		value, valueErr := take(r.Value)
+		key, keyErr := copyBytes(r.Key)
+		value, valueErr := copyBytes(r.Value)
 		if err := errors.Join(keyErr, valueErr); err != nil {
 			return nil, err
 		}
@@ -113,8 +113,8 @@ func (b batch) records() ([]Record, error) {
 	return records, nil
 }
 
-// take copies bytes out of kafka-go's pages, and keeps null apart from empty.
-func take(from protocol.Bytes) ([]byte, error) {
+// copyBytes copies bytes out of kafka-go's pages, and keeps null apart from empty.
+func copyBytes(from protocol.Bytes) ([]byte, error) {
 	if from == nil {
 		return nil, nil
 	}

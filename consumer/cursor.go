@@ -22,8 +22,8 @@ type cursor struct {
 
 	// wait is zero for the first fetch, so that a cursor which starts at the end says so at once.
 	wait time.Duration
-	// doubted is a batch that failed to decode once. The network may be to blame, so it gets a second fetch.
-	doubted *batch
+	// undecoded is a batch that failed to decode once. The network may be to blame, so it gets a second fetch.
+	undecoded *batch
 }
 
 // run reads until ctx ends.
@@ -36,7 +36,7 @@ func (c *cursor) run(ctx context.Context) {
 
 func (c *cursor) step(ctx context.Context) error {
 	if c.next < 0 {
-		offset, err := c.edge(ctx, c.partition, c.next, readCommitted)
+		offset, err := c.listOffset(ctx, c.partition, c.next, readCommitted)
 		if err != nil {
 			return err
 		}
@@ -45,7 +45,7 @@ func (c *cursor) step(ctx context.Context) error {
 	}
 	fetched, err := c.fetch(ctx, c.partition, c.next, c.wait)
 	if errors.Is(err, kafka.OffsetOutOfRange) {
-		return c.returnToRange(ctx)
+		return c.resetOffset(ctx)
 	} else if err != nil {
 		return err
 	}
@@ -70,13 +70,13 @@ func (c *cursor) deliverBatch(ctx context.Context, b batch) error {
 	records, err := b.records()
 	if err != nil {
 		err = fmt.Errorf("the batch at offsets %d to %d is damaged: %w", b.first, b.last, err)
-		if c.doubted == nil || c.doubted.first != b.first {
-			c.doubted = &b
+		if c.undecoded == nil || c.undecoded.first != b.first {
+			c.undecoded = &b
 			return err
 		}
 		records = []Record{{Offset: b.last, Value: b.raw, Err: err}}
 	}
-	c.doubted = nil
+	c.undecoded = nil
 	for _, r := range records {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -90,11 +90,11 @@ func (c *cursor) deliverBatch(ctx context.Context, b batch) error {
 	return nil
 }
 
-// returnToRange goes to the oldest record, whichever end the cursor fell off. An offset past the end
+// resetOffset goes to the oldest record, whichever end the cursor fell off. An offset past the end
 // means that the log was cut or made anew, and to wait for it would skip what the log holds now.
-func (c *cursor) returnToRange(ctx context.Context) error {
-	first, firstErr := c.edge(ctx, c.partition, kafka.FirstOffset, readUncommitted)
-	end, endErr := c.edge(ctx, c.partition, kafka.LastOffset, readUncommitted)
+func (c *cursor) resetOffset(ctx context.Context) error {
+	first, firstErr := c.listOffset(ctx, c.partition, kafka.FirstOffset, readUncommitted)
+	end, endErr := c.listOffset(ctx, c.partition, kafka.LastOffset, readUncommitted)
 	switch err := errors.Join(firstErr, endErr); {
 	case err != nil:
 		return err

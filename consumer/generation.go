@@ -24,14 +24,14 @@ const (
 type generation struct {
 	source    *source
 	joined    *kafka.Generation
-	ledgers   map[int]*ledger
+	trackers  map[int]*offsetTracker
 	committed map[int]int64
 }
 
 func newGeneration(s *source, joined *kafka.Generation) *generation {
-	g := &generation{source: s, joined: joined, ledgers: map[int]*ledger{}, committed: map[int]int64{}}
+	g := &generation{source: s, joined: joined, trackers: map[int]*offsetTracker{}, committed: map[int]int64{}}
 	for _, assigned := range joined.Assignments[s.Topic] {
-		g.ledgers[assigned.ID] = &ledger{safe: assigned.Offset}
+		g.trackers[assigned.ID] = &offsetTracker{committable: assigned.Offset}
 		g.committed[assigned.ID] = assigned.Offset
 	}
 	return g
@@ -39,38 +39,38 @@ func newGeneration(s *source, joined *kafka.Generation) *generation {
 
 // serve consumes until ctx ends or the group rebalances, and then drains and commits.
 func (g *generation) serve(ctx context.Context, handle Handler, drainTimeout time.Duration) error {
-	g.source.Logger.Info("joined the group", "group", g.joined.GroupID, "partitions", slices.Sorted(maps.Keys(g.ledgers)))
+	g.source.Logger.Info("joined the group", "group", g.joined.GroupID, "partitions", slices.Sorted(maps.Keys(g.trackers)))
 	result := make(chan error, 1)
 	// The member does not rejoin before this function returns, so its partitions stay its own through the drain.
-	g.joined.Start(func(held context.Context) {
-		result <- g.consume(ctx, held, handle, drainTimeout)
-		<-held.Done() // To return any sooner would rejoin a group that the member is about to leave.
+	g.joined.Start(func(assigned context.Context) {
+		result <- g.consume(ctx, assigned, handle, drainTimeout)
+		<-assigned.Done() // To return any sooner would rejoin a group that the member is about to leave.
 	})
 	return <-result
 }
 
-func (g *generation) consume(ctx, held context.Context, handle Handler, drainTimeout time.Duration) error {
+func (g *generation) consume(ctx, assigned context.Context, handle Handler, drainTimeout time.Duration) error {
 	fetching, stopFetching := context.WithCancel(ctx)
 	defer stopFetching()
 	working, stopWorking := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopWorking()
 
 	var cursors sync.WaitGroup
-	for partition, l := range g.ledgers {
-		c := &cursor{source: g.source, partition: partition, next: g.committed[partition], moved: l.pass}
+	for partition, t := range g.trackers {
+		c := &cursor{source: g.source, partition: partition, next: g.committed[partition], moved: t.skipTo}
 		c.deliver = func(record Record) {
-			e := l.add(record.Offset)
-			handle(working, record, func() { l.finish(e) })
+			d := t.add(record.Offset)
+			handle(working, record, func() { t.finish(d) })
 		}
 		cursors.Go(func() { c.run(fetching) })
 	}
-	g.commitWhileHeld(ctx, held)
+	g.commitPeriodically(ctx, assigned)
 
 	stopFetching()
 	defer time.AfterFunc(drainTimeout, stopWorking).Stop()
 	cursors.Wait()
 	var unfinished error
-	for !g.settled() && unfinished == nil {
+	for !g.allDone() && unfinished == nil {
 		select {
 		case <-working.Done():
 			unfinished = fmt.Errorf("records were still in flight after %s", drainTimeout)
@@ -80,14 +80,14 @@ func (g *generation) consume(ctx, held context.Context, handle Handler, drainTim
 	return errors.Join(unfinished, g.commitLast())
 }
 
-func (g *generation) commitWhileHeld(ctx, held context.Context) {
+func (g *generation) commitPeriodically(ctx, assigned context.Context) {
 	ticker := time.NewTicker(commitInterval)
 	defer ticker.Stop()
 	for failing := false; ; {
 		select {
 		case <-ctx.Done():
 			return
-		case <-held.Done():
+		case <-assigned.Done():
 			return
 		case <-ticker.C:
 			err := g.commit()
@@ -106,15 +106,15 @@ func (g *generation) commitLast() error {
 		if refusal, ok := errors.AsType[kafka.Error](err); !ok || !refusal.Temporary() || tries == lastCommitTries {
 			return err
 		}
-		time.Sleep(firstPause << tries)
+		time.Sleep(firstBackoff << tries)
 	}
 }
 
 func (g *generation) commit() error {
 	offsets := map[int]int64{}
-	for partition, l := range g.ledgers {
-		if safe, _, _ := l.state(); safe >= 0 && safe != g.committed[partition] {
-			offsets[partition] = safe
+	for partition, t := range g.trackers {
+		if committable, _, _ := t.state(); committable >= 0 && committable != g.committed[partition] {
+			offsets[partition] = committable
 		}
 	}
 	if len(offsets) == 0 {
@@ -127,9 +127,9 @@ func (g *generation) commit() error {
 	return nil
 }
 
-func (g *generation) settled() bool {
-	for _, l := range g.ledgers {
-		if _, _, settled := l.state(); !settled {
+func (g *generation) allDone() bool {
+	for _, t := range g.trackers {
+		if _, _, allDone := t.state(); !allDone {
 			return false
 		}
 	}

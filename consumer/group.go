@@ -59,21 +59,21 @@ func (g *Group) Run(ctx context.Context, handle Handler) error {
 	if g.cfg.Group == "" {
 		return errors.New("the consumer has no group")
 	}
-	defer g.source.forget()
+	defer g.source.dropConnections()
 	for ctx.Err() == nil {
 		// Without its topic, kafka-go would join and leave in a tight loop.
 		if _, err := g.source.awaitPartitions(ctx); err != nil {
 			break
 		}
-		if err := g.belong(ctx, handle); err != nil {
+		if err := g.runMembership(ctx, handle); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// belong stays in the group until ctx ends or the topic is deleted.
-func (g *Group) belong(ctx context.Context, handle Handler) error {
+// runMembership stays in the group until ctx ends or the topic is deleted.
+func (g *Group) runMembership(ctx context.Context, handle Handler) error {
 	membership, err := kafka.NewConsumerGroup(g.membershipConfig())
 	if err != nil {
 		return err
@@ -117,7 +117,7 @@ func (g *Group) membershipConfig() kafka.ConsumerGroupConfig {
 		// A member hears of a rebalance from a heartbeat, and the whole group waits until it has.
 		HeartbeatInterval:      min(g.cfg.SessionTimeout/10, time.Second),
 		RebalanceTimeout:       g.cfg.DrainTimeout + requestTimeout,
-		JoinGroupBackoff:       longestPause / 2,
+		JoinGroupBackoff:       longestBackoff / 2,
 		WatchPartitionChanges:  true,
 		PartitionWatchInterval: min(g.cfg.SessionTimeout/4, watchInterval),
 	}
@@ -144,8 +144,8 @@ func (g *Group) Lag() (lag map[int]int64, joined bool) {
 		return nil, false
 	}
 	lag = map[int]int64{}
-	for partition, l := range gen.ledgers {
-		_, lag[partition], _ = l.state()
+	for partition, t := range gen.trackers {
+		_, lag[partition], _ = t.state()
 	}
 	return lag, true
 }

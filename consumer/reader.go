@@ -82,7 +82,7 @@ func (r *Reader) Run(ctx context.Context, handle func(Record) error) error {
 	}
 	cursors.Wait()
 	r.stop(errors.New("the reader has stopped"))
-	r.source.forget()
+	r.source.dropConnections()
 	return failure
 }
 
@@ -141,7 +141,7 @@ func (r *Reader) ends(ctx context.Context) (ends []int64, err error) {
 	err = r.source.retry(ctx, "cannot find the end of the topic", func() error {
 		count, err := r.source.partitions(ctx)
 		if errors.Is(err, ErrNoTopic) {
-			r.source.forget() // The cached answer may be seconds old.
+			r.source.dropConnections() // The cached answer may be seconds old.
 			count, err = r.source.partitions(ctx)
 		}
 		if missing = errors.Is(err, ErrNoTopic); missing {
@@ -149,7 +149,7 @@ func (r *Reader) ends(ctx context.Context) (ends []int64, err error) {
 		}
 		ends = make([]int64, count)
 		for p := 0; p < count && err == nil; p++ {
-			ends[p], err = r.source.edge(ctx, p, kafka.LastOffset, readCommitted)
+			ends[p], err = r.source.listOffset(ctx, p, kafka.LastOffset, readCommitted)
 		}
 		return err
 	})

@@ -146,7 +146,7 @@ func TestReplayReturnsTheHandlersError(t *testing.T) {
 func TestBadSettingsFailAtOnce(t *testing.T) {
 	t.Parallel()
 	b := brokertest.StartEmpty(t)
-	ctx, cancel := context.WithTimeout(t.Context(), brokertest.Patience)
+	ctx, cancel := context.WithTimeout(t.Context(), brokertest.Timeout)
 	defer cancel()
 	for want, err := range map[string]error{
 		"no brokers": consumer.Replay(ctx, consumer.Config{Topic: "t"}, nil),

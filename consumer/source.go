@@ -15,8 +15,8 @@ import (
 
 const (
 	requestTimeout = 10 * time.Second
-	firstPause     = 25 * time.Millisecond
-	longestPause   = time.Second
+	firstBackoff   = 25 * time.Millisecond
+	longestBackoff = time.Second
 	// watchInterval is how often a topic is checked for new partitions.
 	watchInterval = 3 * time.Second
 
@@ -41,9 +41,9 @@ func newSource(cfg Config) *source {
 	return &source{cfg, transport, &kafka.Client{Addr: kafka.TCP(cfg.Brokers...), Transport: transport}}
 }
 
-// forget drops the idle connections and the cached metadata.
+// dropConnections drops the idle connections and the cached metadata.
 // kafka-go has no other way to ask who leads a partition now.
-func (s *source) forget() { s.transport.CloseIdleConnections() }
+func (s *source) dropConnections() { s.transport.CloseIdleConnections() }
 
 // partitions returns the number of partitions, or ErrNoTopic.
 func (s *source) partitions(ctx context.Context) (int, error) {
@@ -69,8 +69,8 @@ func (s *source) awaitPartitions(ctx context.Context) (count int, err error) {
 	return count, err
 }
 
-// edge returns the offset at one end of a partition: kafka.FirstOffset or kafka.LastOffset.
-func (s *source) edge(ctx context.Context, partition int, which int64, isolation int8) (int64, error) {
+// listOffset returns the offset at one end of a partition: kafka.FirstOffset or kafka.LastOffset.
+func (s *source) listOffset(ctx context.Context, partition int, which int64, isolation int8) (int64, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	response, err := s.transport.RoundTrip(ctx, s.client.Addr, &listoffsets.Request{
@@ -99,7 +99,7 @@ var errUnanswered = errors.New("the broker's answer leaves the partition out")
 func (s *source) retry(ctx context.Context, what string, attempt func() error) error {
 	var cause error
 	var logged time.Time
-	for pause := firstPause; ; pause = min(2*pause, longestPause) {
+	for pause := firstBackoff; ; pause = min(2*pause, longestBackoff) {
 		err := attempt()
 		if err == nil {
 			return nil
@@ -107,7 +107,7 @@ func (s *source) retry(ctx context.Context, what string, attempt func() error) e
 		if ctx.Err() == nil {
 			cause = err
 			// One failure is routine: it is how a client learns that a leader has moved.
-			if pause > firstPause && time.Since(logged) > 30*time.Second {
+			if pause > firstBackoff && time.Since(logged) > 30*time.Second {
 				s.Logger.Warn(what, "cause", err)
 				logged = time.Now()
 			}
@@ -116,7 +116,7 @@ func (s *source) retry(ctx context.Context, what string, attempt func() error) e
 		case <-ctx.Done():
 			return fmt.Errorf("%s: %w", what, errors.Join(cause, ctx.Err()))
 		case <-time.After(pause/2 + rand.N(pause/2)):
-			s.forget()
+			s.dropConnections()
 		}
 	}
 }

@@ -112,8 +112,8 @@ func TestChartWithItsDefaults(t *testing.T) {
 	expectToken(t, pods["review"], string(token))
 	must(t, kafka.Feed(t.Context(), []string{"Dogs bark.", "Cats purr."}))
 	must(t, pods["worker"].Explain(kafka.Drain(t.Context())))
-	if tally := audit(t, kafka.Cluster); !tally.Sound() || cores != "2" || len(manifests) != 8 {
-		t.Errorf("got %+v on %q cores, from %q", tally, cores, slices.Sorted(maps.Keys(manifests)))
+	if delivery := audit(t, kafka.Cluster); !delivery.OK() || cores != "2" || len(manifests) != 8 {
+		t.Errorf("got %+v on %q cores, from %q", delivery, cores, slices.Sorted(maps.Keys(manifests)))
 	}
 }
 

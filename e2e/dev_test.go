@@ -19,7 +19,7 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-// startDev returns once dev has greeted its user.
+// startDev returns once dev has printed its instructions.
 func startDev(t *testing.T, dir string, flags ...string) (dev *rig.Process, broker string) {
 	t.Helper()
 	args := []string{"dev", "--data-dir", dir, "--kafka-listen", "127.0.0.1:0", "--http-listen", "127.0.0.1:0"}
@@ -72,7 +72,7 @@ func TestTheMainJob(t *testing.T) {
 	}
 }
 
-func TestTheCommandsInTheGreetingFindRenamedTopics(t *testing.T) {
+func TestTheCommandsInTheInstructionsFindRenamedTopics(t *testing.T) {
 	t.Parallel()
 	dev, _ := startDev(t, t.TempDir(), "--topic-prefix", "news", "--sentences-topic", "raw", "--trees-topic", "parsed")
 	advised := func(label string) string {
@@ -125,8 +125,8 @@ func TestDevKeepsRecordsAndOffsetsThroughKill9(t *testing.T) {
 
 	dev, broker = startDev(t, dir)
 	await(t, dev, "all records are committed", func() bool { return committed(t, broker) == 300 })
-	if tally := audit(t, connect(t, broker)); !tally.Sound() || tally.Inputs != 300 {
-		t.Errorf("got %+v", tally)
+	if delivery := audit(t, connect(t, broker)); !delivery.OK() || delivery.Inputs != 300 {
+		t.Errorf("got %+v", delivery)
 	}
 	first := 0
 	for line := range strings.Lines(run(t, "", program(t), "tail", "--brokers", broker, "--follow=false")) {

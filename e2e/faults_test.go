@@ -19,7 +19,7 @@ func TestChaos(t *testing.T) {
 		Program: program(t), Records: 2000, Faults: chaos.Kinds, Seed: 1,
 		Announce: func(number int, name string) { t.Log(number, name) },
 	})
-	if err != nil || !report.Sound() || report.Inputs < 2000 {
+	if err != nil || !report.OK() || report.Inputs < 2000 {
 		t.Errorf("got %+v and %v", report, err)
 	}
 }
@@ -31,7 +31,7 @@ func TestSwapsUnderLoad(t *testing.T) {
 		Program: program(t), Grammars: [][]byte{toyGrammar(t, 1), toyGrammar(t, 2)}, Swaps: 6, Backlog: 2000,
 		Texts: func(n int) []string { return rig.Texts(random, n) }, Sentences: rig.SentencesIn,
 	})
-	if err != nil || !report.Sound() || report.Repeated+report.Mixed != 0 || report.Leaked != 0 || len(report.Swaps) != 6 {
+	if err != nil || !report.OK() || report.Repeated+report.Mixed != 0 || report.Leaked != 0 || len(report.Swaps) != 6 {
 		t.Errorf("got %+v and %v", report, err)
 	}
 }
@@ -48,8 +48,8 @@ func TestSIGTERMRepeatsNothing(t *testing.T) {
 	}
 	second := startWorker(t, kafka.Brokers, "--effort", "fast")
 	must(t, second.Explain(kafka.Drain(t.Context())))
-	if tally := audit(t, kafka.Cluster); !tally.Sound() || tally.Repeated != 0 {
-		t.Errorf("got %+v", tally)
+	if delivery := audit(t, kafka.Cluster); !delivery.OK() || delivery.Repeated != 0 {
+		t.Errorf("got %+v", delivery)
 	}
 }
 

@@ -44,8 +44,8 @@ func TestTheMainJobOnLibrdkafkasMockCluster(t *testing.T) {
 	sentences := int(worker.Metric("treeline_sentences_total"))
 	must(t, worker.Stop())
 
-	if tally := audit(t, c); !tally.Sound() || tally.Inputs != 204 || tally.Repeated != 0 {
-		t.Errorf("got %+v", tally)
+	if delivery := audit(t, c); !delivery.OK() || delivery.Inputs != 204 || delivery.Repeated != 0 {
+		t.Errorf("got %+v", delivery)
 	}
 	trees := run(t, "", "kcat", "-C", "-e", "-q", "-b", brokers, "-t", c.Topics.Trees, "-X", "check.crcs=true")
 	if got := strings.Count(trees, `"tree":"(ROOT`); got != sentences {

@@ -109,11 +109,11 @@ func await(t *testing.T, p *rig.Process, what string, condition func() bool) {
 	must(t, p.Explain(rig.Await(t.Context(), what, condition)))
 }
 
-func audit(t *testing.T, c *cluster.Cluster) rig.Tally {
+func audit(t *testing.T, c *cluster.Cluster) rig.Delivery {
 	t.Helper()
-	tally, err := rig.Audit(t.Context(), c, rig.SentencesIn)
+	delivery, err := rig.Audit(t.Context(), c, rig.SentencesIn)
 	must(t, err)
-	return tally
+	return delivery
 }
 
 func toyGrammar(t *testing.T, seed uint64) []byte {

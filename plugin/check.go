@@ -32,12 +32,12 @@ func Check(ctx context.Context, program Program, grammar []byte, cfg Config) []F
 	defer exe.close()
 	p, err := launch(ctx, exe, grammar, cfg)
 	findings := []Finding{{starts, err}}
-	for _, duty := range duties {
+	for _, c := range conformanceChecks {
 		if err != nil {
 			return findings
 		}
-		failure := duty.check(ctx, p)
-		findings = append(findings, Finding{duty.name, failure})
+		failure := c.check(ctx, p)
+		findings = append(findings, Finding{c.name, failure})
 		if _, broken := errors.AsType[brokenError](failure); broken || ctx.Err() != nil {
 			p.kill()
 			if p, err = launch(ctx, exe, grammar, cfg); err != nil {
@@ -49,7 +49,7 @@ func Check(ctx context.Context, program Program, grammar []byte, cfg Config) []F
 		return findings
 	}
 	if !p.stop() {
-		err = fmt.Errorf("it was still running after %s, so it would outlive a host that is killed", exitPatience)
+		err = fmt.Errorf("it was still running after %s, so it would outlive a host that is killed", exitTimeout)
 	}
 	return append(findings, Finding{"exits when its standard input is closed", err})
 }

@@ -19,9 +19,9 @@ import (
 type child struct {
 	cmd    *exec.Cmd
 	stdout *os.File
-	// lifeline is the plugin's standard input. Nothing is written to it: its end tells the plugin to exit.
-	lifeline io.Closer
-	exited   chan struct{}
+	// stdin is the plugin's standard input. Nothing is written to it: its end tells the plugin to exit.
+	stdin  io.Closer
+	exited chan struct{}
 }
 
 func (c *child) Start(context.Context) error {
@@ -31,10 +31,10 @@ func (c *child) Start(context.Context) error {
 	}
 	defer func() { _ = pluginStdout.Close() }()
 	c.stdout, c.cmd.Stdout = stdout, pluginStdout
-	if c.lifeline, err = c.cmd.StdinPipe(); err != nil {
+	if c.stdin, err = c.cmd.StdinPipe(); err != nil {
 		return errors.Join(err, stdout.Close())
 	}
-	c.cmd.SysProcAttr = isolation()
+	c.cmd.SysProcAttr = processAttributes()
 	c.cmd.WaitDelay = 100 * time.Millisecond // The plugin's own children may hold its standard error open.
 
 	started := make(chan error)
@@ -47,7 +47,7 @@ func (c *child) Start(context.Context) error {
 		started <- err
 		if err == nil {
 			_ = c.cmd.Wait()
-			killFamily(c.cmd.Process)
+			killProcessGroup(c.cmd.Process)
 		}
 		_ = stdout.Close()
 	}()
@@ -68,11 +68,11 @@ func (c *child) Kill(context.Context) error {
 }
 
 // exitsWithin reports whether the process has ended, or does in the given time.
-func (c *child) exitsWithin(patience time.Duration) bool {
+func (c *child) exitsWithin(timeout time.Duration) bool {
 	select {
 	case <-c.exited:
 		return true
-	case <-time.After(patience):
+	case <-time.After(timeout):
 		return false
 	}
 }

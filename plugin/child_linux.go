@@ -2,8 +2,8 @@ package plugin
 
 import "syscall"
 
-// isolation gives the plugin a process group of its own, so that a signal to ours cannot cut a drain short.
+// processAttributes gives the plugin a process group of its own, so that a signal to ours cannot cut a drain short.
 // The kernel kills it with its host, even if it is stuck or does not watch its standard input.
-func isolation() *syscall.SysProcAttr {
+func processAttributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 }

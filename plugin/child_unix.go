@@ -7,5 +7,5 @@ import (
 	"syscall"
 )
 
-// killFamily ends whatever the plugin started and left in its process group.
-func killFamily(plugin *os.Process) { _ = syscall.Kill(-plugin.Pid, syscall.SIGKILL) }
+// killProcessGroup ends whatever the plugin started and left in its process group.
+func killProcessGroup(plugin *os.Process) { _ = syscall.Kill(-plugin.Pid, syscall.SIGKILL) }

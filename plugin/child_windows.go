@@ -5,10 +5,10 @@ import (
 	"syscall"
 )
 
-// isolation gives the plugin a process group of its own, so that Ctrl-C cannot cut a drain short.
-func isolation() *syscall.SysProcAttr {
+// processAttributes gives the plugin a process group of its own, so that Ctrl-C cannot cut a drain short.
+func processAttributes() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
 }
 
-// killFamily does nothing: Windows cannot signal a group whose leader has ended.
-func killFamily(*os.Process) {}
+// killProcessGroup does nothing: Windows cannot signal a group whose leader has ended.
+func killProcessGroup(*os.Process) {}

@@ -18,10 +18,10 @@ const (
 	maxBatch      = 32
 	maxBatchWords = 600
 
-	// strikes is how often a sentence must fail on its own, in a plugin that parses others, to be given up.
-	strikes = 3
+	// maxFailures is how often a sentence must fail on its own, in a plugin that parses others, to be given up.
+	maxFailures = 3
 
-	wholeFloor = math.MaxInt64
+	exclusive = math.MaxInt64
 )
 
 // parse cuts the sentences into batches for the workers that are idle. It fails only with errRetired or the context's error.
@@ -74,10 +74,10 @@ func (s *supervisor) parseBatch(ctx context.Context, batch []parserkit.Sentence,
 	if err != nil || failure == nil {
 		return outcomes, err
 	}
-	if err := s.floor.Acquire(ctx, wholeFloor); err != nil {
+	if err := s.isolation.Acquire(ctx, exclusive); err != nil {
 		return nil, err
 	}
-	defer s.floor.Release(wholeFloor)
+	defer s.isolation.Release(exclusive)
 	outcomes = make([]outcome, len(batch))
 	for i := range batch {
 		if outcomes[i], err = s.tryAlone(ctx, batch[i:i+1], opts); err != nil {
@@ -90,10 +90,10 @@ func (s *supervisor) parseBatch(ctx context.Context, batch []parserkit.Sentence,
 func (s *supervisor) attemptShared(
 	ctx context.Context, batch []parserkit.Sentence, opts parserkit.Options,
 ) (_ []outcome, failure, err error) {
-	if err := s.floor.Acquire(ctx, 1); err != nil {
+	if err := s.isolation.Acquire(ctx, 1); err != nil {
 		return nil, nil, err
 	}
-	defer s.floor.Release(1)
+	defer s.isolation.Release(1)
 	p, err := s.process(ctx)
 	if err != nil {
 		return nil, nil, err
@@ -112,22 +112,22 @@ func (s *supervisor) tryAlone(ctx context.Context, one []parserkit.Sentence, opt
 		if failure == nil {
 			return outcomes[0], nil
 		}
-		if !s.blamesSentence(ctx, p, failure) {
+		if !s.isSentenceAtFault(ctx, p, failure) {
 			continue
 		}
-		if failures++; failures == strikes {
+		if failures++; failures == maxFailures {
 			s.progressed.Store(true)
-			return outcome{err: fmt.Errorf("the sentence failed %d times on its own: %w", strikes, failure)}, nil
+			return outcome{err: fmt.Errorf("the sentence failed %d times on its own: %w", maxFailures, failure)}, nil
 		}
 	}
 }
 
-// blamesSentence keeps a plugin that fails on everything, say for a lost device, from condemning the whole stream.
-func (s *supervisor) blamesSentence(ctx context.Context, p *process, failure error) bool {
+// isSentenceAtFault keeps a plugin that fails on everything, say for a lost device, from failing every sentence.
+func (s *supervisor) isSentenceAtFault(ctx context.Context, p *process, failure error) bool {
 	var err error
 	if _, broken := errors.AsType[brokenError](failure); !broken {
 		if err = p.probe(ctx); err != nil && ctx.Err() == nil {
-			s.condemn(p, err)
+			s.markFailed(p, err)
 		}
 	}
 	return err == nil && ctx.Err() == nil
@@ -138,7 +138,7 @@ func (s *supervisor) attempt(ctx context.Context, p *process, batch []parserkit.
 	if failure == nil {
 		s.progressed.Store(true)
 	} else if _, broken := errors.AsType[brokenError](failure); broken {
-		s.condemn(p, failure)
+		s.markFailed(p, failure)
 	}
 	return outcomes, failure
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/treeline-nlp/treeline/plugin"
 )
 
-const patience = time.Minute
+const timeout = time.Minute
 
 // The test binary is also the plugin, and a host to be killed.
 func TestMain(m *testing.M) {
@@ -43,7 +43,7 @@ func self(role string) plugin.Program {
 	return plugin.Program{Path: path, Args: []string{role}, Env: []string{"GORACE=atexit_sleep_ms=0"}}
 }
 
-// fake has a label for a grammar, and takes some words for orders.
+// fake has a label for a grammar, and takes some words as commands.
 type fake struct {
 	label  string
 	ruined atomic.Bool
@@ -73,7 +73,7 @@ func (f *fake) ParseBatch(_ context.Context, sentences []parserkit.Sentence, opt
 	for _, s := range sentences {
 		r := parserkit.Result{Confidence: 0.5, Constituents: []parserkit.Constituent{{Label: f.label, End: len(s.Words), Confidence: 0.5}}}
 		for _, word := range s.Words {
-			tag, err := f.obey(word, &r)
+			tag, err := f.act(word, &r)
 			if err != nil {
 				return nil, err
 			}
@@ -84,7 +84,7 @@ func (f *fake) ParseBatch(_ context.Context, sentences []parserkit.Sentence, opt
 	return results, nil
 }
 
-func (f *fake) obey(word string, r *parserkit.Result) (tag string, err error) {
+func (f *fake) act(word string, r *parserkit.Result) (tag string, err error) {
 	order, argument, _ := strings.Cut(word, "=")
 	switch order {
 	case "CRASH":
@@ -159,7 +159,7 @@ func ask(host *plugin.Host, word string) string {
 
 func eventually(t *testing.T, what string, condition func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !condition(); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); !condition(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("timed out waiting until %s", what)
 		}

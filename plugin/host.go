@@ -52,8 +52,8 @@ func (c Config) withDefaults() (Config, error) {
 // Any number of goroutines may share one.
 type Host struct {
 	cfg Config
-	// life ends with Close.
-	life     context.Context
+	// lifetime ends with Close.
+	lifetime context.Context
 	end      context.CancelFunc
 	draining sync.WaitGroup
 	swapping sync.Mutex
@@ -85,7 +85,7 @@ func Start(ctx context.Context, program Program, grammar []byte, cfg Config) (*H
 		return nil, err
 	}
 	h := &Host{cfg: cfg, current: first}
-	h.life, h.end = context.WithCancel(context.WithoutCancel(ctx))
+	h.lifetime, h.end = context.WithCancel(context.WithoutCancel(ctx))
 	return h, nil
 }
 
@@ -96,15 +96,15 @@ func (h *Host) Parse(ctx context.Context, sentences []parserkit.Sentence, opts p
 		return Batch{}, err
 	}
 	batch := Batch{Results: make([]parserkit.Result, len(sentences))}
-	sound, places := make([]parserkit.Sentence, 0, len(sentences)), make([]int, 0, len(sentences))
+	valid, places := make([]parserkit.Sentence, 0, len(sentences)), make([]int, 0, len(sentences))
 	for i, s := range sentences {
 		if err := validate(s); err != nil {
 			batch.fail(i, err)
 		} else if len(s.Words) > 0 {
-			sound, places = append(sound, s), append(places, i)
+			valid, places = append(valid, s), append(places, i)
 		}
 	}
-	version, outcomes, err := h.parse(ctx, sound, opts)
+	version, outcomes, err := h.parse(ctx, valid, opts)
 	if err != nil {
 		return Batch{}, err
 	}
@@ -135,7 +135,7 @@ func (h *Host) parse(ctx context.Context, sentences []parserkit.Sentence, opts p
 	ctx, cancel := h.untilClosed(ctx)
 	defer cancel()
 	for {
-		s, err := h.enter()
+		s, err := h.beginCall()
 		if err != nil {
 			return "", nil, err
 		}
@@ -150,8 +150,8 @@ func (h *Host) parse(ctx context.Context, sentences []parserkit.Sentence, opts p
 	}
 }
 
-// enter returns the supervisor in use, with one more call counted.
-func (h *Host) enter() (*supervisor, error) {
+// beginCall returns the supervisor in use, with one more call counted.
+func (h *Host) beginCall() (*supervisor, error) {
 	h.mu.RLock()
 	defer h.mu.RUnlock()
 	if err := h.closed(); err != nil {
@@ -211,7 +211,7 @@ func (h *Host) inUse() *supervisor {
 }
 
 func (h *Host) closed() error {
-	if h.life.Err() != nil {
+	if h.lifetime.Err() != nil {
 		return ErrClosed
 	}
 	return nil
@@ -219,7 +219,7 @@ func (h *Host) closed() error {
 
 func (h *Host) untilClosed(ctx context.Context) (context.Context, func()) {
 	ctx, cancel := context.WithCancel(ctx)
-	stop := context.AfterFunc(h.life, cancel)
+	stop := context.AfterFunc(h.lifetime, cancel)
 	return ctx, func() {
 		stop()
 		cancel()

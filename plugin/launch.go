@@ -97,7 +97,7 @@ func (p *process) startFailure(err error) error {
 	case unrecognised && line != "":
 		return fmt.Errorf("it printed %.200q in place of the handshake", line)
 	case unrecognised || strings.Contains(err.Error(), "exited before"):
-		return p.obituary()
+		return p.exitError()
 	}
 	return err
 }

@@ -44,7 +44,7 @@ func (o *output) flush() {
 	}
 }
 
-func (o *output) lastWords() string {
+func (o *output) lastLine() string {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.flush()

@@ -17,8 +17,8 @@ import (
 	"github.com/treeline-nlp/treeline/schemas/pluginpb"
 )
 
-// exitPatience is how long a plugin may take to exit, once its standard input is closed.
-const exitPatience = 2 * time.Second
+// exitTimeout is how long a plugin may take to exit, once its standard input is closed.
+const exitTimeout = 2 * time.Second
 
 // probeSentences are not expected to get any tree in particular, because a grammar may be for any language.
 var probeSentences = sentencesOf(
@@ -132,25 +132,25 @@ func (p *process) explain(ctx context.Context, err error) error {
 	if code := status.Code(err); code != codes.Unavailable && code != codes.Canceled {
 		return errors.New(status.Convert(err).Message())
 	}
-	if p.child.exitsWithin(exitPatience) {
-		return brokenError{p.obituary()}
+	if p.child.exitsWithin(exitTimeout) {
+		return brokenError{p.exitError()}
 	}
 	return brokenError{fmt.Errorf("the plugin is unavailable: %s", status.Convert(err).Message())}
 }
 
-// obituary says how a process ended.
-func (p *process) obituary() error {
-	if words := p.output.lastWords(); words != "" {
-		return fmt.Errorf("the plugin ended (%s) after printing: %.500s", p.child.cmd.ProcessState, words)
+// exitError says how a process ended.
+func (p *process) exitError() error {
+	if line := p.output.lastLine(); line != "" {
+		return fmt.Errorf("the plugin ended (%s) after printing: %.500s", p.child.cmd.ProcessState, line)
 	}
 	return fmt.Errorf("the plugin ended (%s)", p.child.cmd.ProcessState)
 }
 
 // stop asks the process to exit, kills it if it does not, and reports whether it went by itself.
 func (p *process) stop() bool {
-	_ = p.child.lifeline.Close()
+	_ = p.child.stdin.Close()
 	defer p.kill()
-	return p.child.exitsWithin(exitPatience)
+	return p.child.exitsWithin(exitTimeout)
 }
 
 // kill ends the process before go-plugin cleans up, because go-plugin would wait for ever on one that is stuck.

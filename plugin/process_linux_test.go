@@ -95,8 +95,8 @@ func TestPluginDiesWithItsHost(t *testing.T) {
 	_ = host.Process.Kill()
 	_ = host.Wait()
 	eventually(t, "the plugin ends", func() bool { return !running(pid) })
-	if litter, _ := os.ReadDir(temp); len(litter) > 0 {
-		t.Errorf("left behind: %v", litter)
+	if files, _ := os.ReadDir(temp); len(files) > 0 {
+		t.Errorf("left behind: %v", files)
 	}
 }
 

@@ -30,9 +30,9 @@ type supervisor struct {
 	calls sync.WaitGroup
 	// slots bounds the batches in flight.
 	slots chan struct{}
-	// floor is a read-write lock that a context can interrupt: a batch takes one unit, and a sentence on trial all.
-	floor *semaphore.Weighted
-	// progressed is set when a sentence is settled, and resets the back-off.
+	// isolation is a read-write lock that a context can interrupt: a batch takes one unit, and a sentence that is tried alone all.
+	isolation *semaphore.Weighted
+	// progressed is set when a sentence is parsed or given up, and resets the back-off.
 	progressed atomic.Bool
 
 	retire context.CancelFunc
@@ -41,10 +41,10 @@ type supervisor struct {
 	halt    context.CancelFunc
 	done    chan struct{}
 
-	mu      sync.Mutex
-	running *process      // Nil while it is down.
-	fault   error         // Why it is down.
-	back    chan struct{} // Closed when it is up again.
+	mu        sync.Mutex
+	running   *process      // Nil while it is down.
+	fault     error         // Why it is down.
+	restarted chan struct{} // Closed when it is up again.
 }
 
 func startSupervisor(ctx context.Context, program Program, grammar []byte, cfg Config) (*supervisor, error) {
@@ -57,26 +57,26 @@ func startSupervisor(ctx context.Context, program Program, grammar []byte, cfg C
 		exe.close()
 		return nil, err
 	}
-	life, halt := context.WithCancel(context.WithoutCancel(ctx))
-	service, retire := context.WithCancel(life)
+	lifetime, halt := context.WithCancel(context.WithoutCancel(ctx))
+	active, retire := context.WithCancel(lifetime)
 	s := &supervisor{
 		cfg: cfg, exe: exe, grammar: grammar, info: p.info, running: p,
-		slots:  make(chan struct{}, 2*cfg.Workers),
-		floor:  semaphore.NewWeighted(wholeFloor),
-		retire: retire, retired: service.Done(), halt: halt, done: make(chan struct{}),
+		slots:     make(chan struct{}, 2*cfg.Workers),
+		isolation: semaphore.NewWeighted(exclusive),
+		retire:    retire, retired: active.Done(), halt: halt, done: make(chan struct{}),
 	}
-	go s.run(life, service, p)
+	go s.run(lifetime, active, p)
 	return s, nil
 }
 
-func (s *supervisor) run(life, service context.Context, p *process) {
+func (s *supervisor) run(lifetime, active context.Context, p *process) {
 	defer close(s.done)
 	defer s.exe.close()
 	backoff := firstBackoff
 	for {
 		started := time.Now()
-		s.watch(life, p)
-		if life.Err() != nil {
+		s.watch(lifetime, p)
+		if lifetime.Err() != nil {
 			p.stop()
 			return
 		}
@@ -87,8 +87,8 @@ func (s *supervisor) run(life, service context.Context, p *process) {
 		for p = nil; p == nil; backoff = min(2*backoff, longestBackoff) {
 			select {
 			case <-time.After(backoff):
-				p = s.restart(service)
-			case <-service.Done():
+				p = s.restart(active)
+			case <-active.Done():
 				return
 			}
 		}
@@ -104,11 +104,11 @@ func (s *supervisor) watch(ctx context.Context, p *process) {
 		case <-ctx.Done():
 			return
 		case <-p.child.exited:
-			s.condemn(p, p.obituary())
+			s.markFailed(p, p.exitError())
 			return
 		case <-ticker.C:
 			if err := p.ping(ctx); err != nil {
-				s.condemn(p, err)
+				s.markFailed(p, err)
 			}
 		}
 	}
@@ -124,16 +124,16 @@ func (s *supervisor) restart(ctx context.Context) *process {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.running, s.fault = p, err; err == nil {
-		close(s.back)
+		close(s.restarted)
 	}
 	return p
 }
 
-// condemn takes a process out of service and kills it. Only the first cause counts.
-func (s *supervisor) condemn(p *process, cause error) {
+// markFailed takes a process out of service and kills it. Only the first cause counts.
+func (s *supervisor) markFailed(p *process, cause error) {
 	s.mu.Lock()
 	if s.running == p {
-		s.running, s.fault, s.back = nil, cause, make(chan struct{})
+		s.running, s.fault, s.restarted = nil, cause, make(chan struct{})
 	}
 	s.mu.Unlock()
 	_ = p.child.Kill(context.Background())
@@ -149,13 +149,13 @@ func (s *supervisor) ready() error {
 func (s *supervisor) process(ctx context.Context) (*process, error) {
 	for ctx.Err() == nil {
 		s.mu.Lock()
-		p, back := s.running, s.back
+		p, restarted := s.running, s.restarted
 		s.mu.Unlock()
 		if p != nil {
 			return p, nil
 		}
 		select {
-		case <-back:
+		case <-restarted:
 		case <-s.retired:
 			return nil, errRetired
 		case <-ctx.Done():

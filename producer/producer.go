@@ -99,17 +99,17 @@ func (p *Producer) Write(ctx context.Context, records ...Record) error {
 				return err
 			}
 		case <-ctx.Done():
-			return p.gaveUp(records, ctx.Err())
+			return p.explainCancellation(records, ctx.Err())
 		}
 	}
 	return nil
 }
 
-// gaveUp blames the first of the records' topics that cannot be written, if there is one.
-func (p *Producer) gaveUp(records []Record, err error) error {
+// explainCancellation names the first of the records' topics that cannot be written, if there is one.
+func (p *Producer) explainCancellation(records []Record, err error) error {
 	for _, record := range records {
 		if w := p.writer(record.Topic); w != nil && w.lastFailure() != nil {
-			return w.gaveUp(err)
+			return w.explainCancellation(err)
 		}
 	}
 	return fmt.Errorf("cannot write to %s: %w", records[0].Topic, err)

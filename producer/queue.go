@@ -53,8 +53,8 @@ func (q *queue) batch() (batch []*pending, size int) {
 	return q.waiting, size
 }
 
-// settle takes the broker's answer to the batch. It returns the error if the batch must be sent again after a pause.
-func (q *queue) settle(err error) error {
+// handleResponse takes the broker's answer to the batch. It returns the error if the batch must be sent again after a pause.
+func (q *queue) handleResponse(err error) error {
 	batch, size := q.batch()
 	switch {
 	case err == nil:

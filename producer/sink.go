@@ -35,8 +35,8 @@ func newSink(cfg Config, topic string) *sink {
 	}}
 }
 
-// forget drops the connections, and with them kafka-go's cached idea of who leads each partition.
-func (s *sink) forget() { s.transport.CloseIdleConnections() }
+// dropConnections drops the connections, and with them kafka-go's cached idea of who leads each partition.
+func (s *sink) dropConnections() { s.transport.CloseIdleConnections() }
 
 // leaders returns the leader of each partition, from the cache if there is one.
 func (s *sink) leaders(ctx context.Context) ([]int32, error) {
@@ -57,7 +57,7 @@ func (s *sink) leaders(ctx context.Context) ([]int32, error) {
 	return leaders, nil
 }
 
-// produce sends the next batch of each queue to the leader that they share, and settles each with its answer.
+// produce sends the next batch of each queue to the leader that they share, and gives each its answer.
 func (s *sink) produce(ctx context.Context, queues []*queue) error {
 	topic := produce.RequestTopic{Topic: s.topic}
 	for _, q := range queues {
@@ -71,7 +71,7 @@ func (s *sink) produce(ctx context.Context, queues []*queue) error {
 		return err
 	}
 	for _, q := range queues {
-		err = cmp.Or(q.settle(verdict(response, q.partition)), err)
+		err = cmp.Or(q.handleResponse(partitionError(response, q.partition)), err)
 	}
 	return err
 }
@@ -84,7 +84,7 @@ func (s *sink) recordSet(batch []*pending) protocol.RecordSet {
 	return protocol.RecordSet{Attributes: protocol.Attributes(s.Compression), Records: protocol.NewRecordReader(records...)}
 }
 
-func verdict(response *produce.Response, partition int) error {
+func partitionError(response *produce.Response, partition int) error {
 	for _, topic := range response.Topics {
 		for _, answer := range topic.Partitions {
 			if int(answer.Partition) != partition {

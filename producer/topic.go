@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	firstPause   = 25 * time.Millisecond
-	longestPause = time.Second
+	firstBackoff   = 25 * time.Millisecond
+	longestBackoff = time.Second
 )
 
 // topicWriter writes one topic in rounds. A round sends each leader one request, with a batch for each of its
@@ -28,8 +28,8 @@ type topicWriter struct {
 	failure error // Why the last round failed.
 
 	// Only run touches these.
-	unplaced []*pending
-	queues   []*queue
+	unassigned []*pending
+	queues     []*queue
 }
 
 func newTopicWriter(cfg Config, topic string) *topicWriter {
@@ -56,8 +56,8 @@ func (w *topicWriter) lastFailure() error {
 	return w.failure
 }
 
-// gaveUp adds to a context's error the reason why the write took so long.
-func (w *topicWriter) gaveUp(err error) error {
+// explainCancellation adds to a context's error the reason why the write took so long.
+func (w *topicWriter) explainCancellation(err error) error {
 	if failure := w.lastFailure(); failure != nil {
 		return fmt.Errorf("cannot write to %s: %w (%w)", w.topic, failure, err)
 	}
@@ -67,7 +67,7 @@ func (w *topicWriter) gaveUp(err error) error {
 func (w *topicWriter) run(ctx context.Context) {
 	defer w.shutDown()
 	var logged time.Time
-	for pause := firstPause; ctx.Err() == nil; {
+	for pause := firstBackoff; ctx.Err() == nil; {
 		if !w.collect() {
 			select {
 			case <-w.wake:
@@ -80,11 +80,11 @@ func (w *topicWriter) run(ctx context.Context) {
 		w.failure = err
 		w.mu.Unlock()
 		if err == nil || ctx.Err() != nil {
-			pause = firstPause
+			pause = firstBackoff
 			continue
 		}
 		// One failure is routine: it is how a client learns that a leader has moved.
-		if pause > firstPause && time.Since(logged) > 30*time.Second {
+		if pause > firstBackoff && time.Since(logged) > 30*time.Second {
 			w.Logger.Warn("cannot write; will try again", "topic", w.topic, "cause", err)
 			logged = time.Now()
 		}
@@ -92,26 +92,26 @@ func (w *topicWriter) run(ctx context.Context) {
 		case <-time.After(pause/2 + rand.N(pause/2)):
 		case <-ctx.Done():
 		}
-		pause = min(2*pause, longestPause)
-		w.forget()
+		pause = min(2*pause, longestBackoff)
+		w.dropConnections()
 	}
 }
 
 // collect empties the inbox, and reports whether anything waits to be written.
 func (w *topicWriter) collect() bool {
 	w.mu.Lock()
-	w.unplaced = append(w.unplaced, w.inbox...)
+	w.unassigned = append(w.unassigned, w.inbox...)
 	clear(w.inbox)
 	w.inbox = w.inbox[:0]
 	w.mu.Unlock()
 
 	waiting := false
 	for _, q := range w.queues {
-		q.waiting = dropAbandoned(q.waiting, w.gaveUp)
+		q.waiting = dropAbandoned(q.waiting, w.explainCancellation)
 		waiting = waiting || len(q.waiting) > 0
 	}
-	w.unplaced = dropAbandoned(w.unplaced, w.gaveUp)
-	return waiting || len(w.unplaced) > 0
+	w.unassigned = dropAbandoned(w.unassigned, w.explainCancellation)
+	return waiting || len(w.unassigned) > 0
 }
 
 func (w *topicWriter) round(ctx context.Context) error {
@@ -119,7 +119,7 @@ func (w *topicWriter) round(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	w.place(len(leaders))
+	w.assignPartitions(len(leaders))
 	byLeader := map[int32][]*queue{}
 	for _, q := range w.queues {
 		if len(q.waiting) > 0 {
@@ -136,10 +136,10 @@ func (w *topicWriter) round(ctx context.Context) error {
 	return err
 }
 
-// place moves each new record to its partition's queue.
-func (w *topicWriter) place(partitions int) {
+// assignPartitions moves each new record to its partition's queue.
+func (w *topicWriter) assignPartitions(partitions int) {
 	for ; len(w.queues) > partitions; w.queues = w.queues[:len(w.queues)-1] { // The topic was made anew, smaller.
-		w.unplaced = append(w.queues[len(w.queues)-1].waiting, w.unplaced...)
+		w.unassigned = append(w.queues[len(w.queues)-1].waiting, w.unassigned...)
 	}
 	for len(w.queues) < partitions {
 		w.queues = append(w.queues, &queue{partition: len(w.queues), batchBytes: maxBatchBytes})
@@ -148,15 +148,15 @@ func (w *topicWriter) place(partitions int) {
 	for i := range numbers {
 		numbers[i] = i
 	}
-	for _, p := range w.unplaced {
+	for _, p := range w.unassigned {
 		partition := int(uint(p.Partition) % uint(partitions))
 		if p.Key != nil && !p.Pinned {
 			partition = kafka.Murmur2Balancer{}.Balance(kafka.Message{Key: p.Key}, numbers...)
 		}
 		w.queues[partition].waiting = append(w.queues[partition].waiting, p)
 	}
-	clear(w.unplaced)
-	w.unplaced = w.unplaced[:0]
+	clear(w.unassigned)
+	w.unassigned = w.unassigned[:0]
 }
 
 func (w *topicWriter) shutDown() {
@@ -164,10 +164,10 @@ func (w *topicWriter) shutDown() {
 	w.closed = true
 	w.mu.Unlock()
 	w.collect()
-	for _, q := range append(w.queues, &queue{waiting: w.unplaced}) {
+	for _, q := range append(w.queues, &queue{waiting: w.unassigned}) {
 		for _, p := range q.waiting {
 			p.done(errClosed)
 		}
 	}
-	w.forget()
+	w.dropConnections()
 }

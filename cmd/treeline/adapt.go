@@ -13,7 +13,7 @@ import (
 
 func newAdaptCommand() *cobra.Command {
 	var (
-		f        learningFlags
+		f        trainFlags
 		basePath string
 		mode     token.Mode
 	)

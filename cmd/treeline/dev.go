@@ -111,7 +111,7 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 		if f.sample {
 			showSample(ctx, c, cmd.OutOrStdout())
 		}
-		greet(cmd, c, server, page)
+		printInstructions(cmd, c, server, page)
 	}
 	return parts.Wait()
 }
@@ -134,14 +134,14 @@ func showSample(ctx context.Context, c *cluster.Cluster, out io.Writer) {
 	}
 }
 
-func greet(cmd *cobra.Command, c *cluster.Cluster, server *service.Server, page string) {
-	reach := ""
+func printInstructions(cmd *cobra.Command, c *cluster.Cluster, server *service.Server, page string) {
+	flags := ""
 	if c.Brokers[0] != cluster.DefaultAddress {
-		reach = " --brokers " + c.Brokers[0]
+		flags = " --brokers " + c.Brokers[0]
 	}
 	for _, name := range []string{"topic-prefix", "sentences-topic", "trees-topic"} {
 		if flag := cmd.Flag(name); flag.Changed {
-			reach += fmt.Sprintf(" --%s %q", name, flag.Value)
+			flags += fmt.Sprintf(" --%s %q", name, flag.Value)
 		}
 	}
 	fmt.Fprintf(cmd.ErrOrStderr(), `
@@ -153,5 +153,5 @@ Treeline is running. Ctrl-C stops it.
   Read trees    %[1]s tail --pretty%[2]s
   Metrics       http://%[5]s/metrics
 
-`, os.Args[0], reach, c.Brokers[0], c.Topics.Sentences, server.Address(), page)
+`, os.Args[0], flags, c.Brokers[0], c.Topics.Sentences, server.Address(), page)
 }

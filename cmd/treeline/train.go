@@ -9,7 +9,7 @@ import (
 
 func newTrainCommand() *cobra.Command {
 	var (
-		f    learningFlags
+		f    trainFlags
 		opts parserkit.TrainOptions
 	)
 	cmd := &cobra.Command{

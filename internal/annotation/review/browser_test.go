@@ -34,7 +34,7 @@ func startBrowser(t *testing.T) context.Context {
 		t.Skip("Chromium is not installed")
 	}
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WindowSize(1280, 900), chromedp.StartTimeout(brokertest.Patience),
+		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WindowSize(1280, 900), chromedp.StartTimeout(brokertest.Timeout),
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // It does not start as root otherwise.
@@ -78,7 +78,7 @@ func openTab(browser context.Context, t *testing.T, url string) *tab {
 
 func (b *tab) do(actions ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
-	ctx, cancel := context.WithTimeout(b.ctx, brokertest.Patience)
+	ctx, cancel := context.WithTimeout(b.ctx, brokertest.Timeout)
 	defer cancel()
 	must(b.t, chromedp.Do(ctx, actions...))
 }
@@ -120,7 +120,7 @@ func (b *tab) holds(condition string) bool {
 
 func (b *tab) await(condition string) {
 	b.t.Helper()
-	for deadline := time.Now().Add(brokertest.Patience); !b.holds(condition); time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(brokertest.Timeout); !b.holds(condition); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			text, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string](`document.body.innerText.replace(/\s+/g, " ")`))
 			b.t.Fatalf("timed out waiting for %s in:\n%s", condition, text)

@@ -74,7 +74,7 @@ func startSite(t *testing.T, adjust ...func(*Config)) *site {
 	t.Helper()
 	s, log := &site{Broker: brokertest.Start(t), t: t}, slog.New(slog.DiscardHandler)
 	cfg := DefaultConfig()
-	cfg.Patience, cfg.Overlap = brokertest.Patience, 0
+	cfg.Patience, cfg.Overlap = brokertest.Timeout, 0
 	for _, change := range adjust {
 		change(&cfg)
 	}

@@ -28,7 +28,7 @@ func (f *format) render(j job, r parserkit.Result) (output, error) {
 	case formatSVG:
 		return output{drawing: render.Draw(r)}, nil
 	case formatJSON:
-		record := schemas.NewTree(j.placed, r)
+		record := schemas.NewTree(j.tokenised, r)
 		record.Id, record.Metadata, record.Grammar = j.document.GetId(), j.document.GetMetadata(), f.grammar
 		record.SentenceIndex, record.SentenceCount = int32(j.index), int32(j.count)
 		line, err := schemas.Marshal(schemas.JSON, record)

@@ -28,16 +28,16 @@ func (s *source) emitDocument(document *schemas.Input) error {
 	if len(document.GetTokens()) == 0 && s.cfg.mode() != token.Tokens && s.grammar.NeedsTokens() {
 		return errNeedsTokens
 	}
-	placed, sentences, err := document.Split(s.cfg.mode())
+	tokenised, sentences, err := document.Split(s.cfg.mode())
 	if err != nil {
 		return fmt.Errorf("in the record's text: %w", err)
 	}
-	if len(placed) == 0 {
-		placed, sentences = make([]token.Sentence, 1), make([]parserkit.Sentence, 1)
+	if len(tokenised) == 0 {
+		tokenised, sentences = make([]token.Sentence, 1), make([]parserkit.Sentence, 1)
 	}
 	options := document.GetOptions().Over(s.cfg.Options)
-	for i := range placed {
-		if err := s.emit(job{placed[i], sentences[i], options, document, i, len(placed)}); err != nil {
+	for i := range tokenised {
+		if err := s.emit(job{tokenised[i], sentences[i], options, document, i, len(tokenised)}); err != nil {
 			return err
 		}
 	}

@@ -56,7 +56,7 @@ type pipeline struct {
 	format  format
 	workers int
 
-	room          *semaphore.Weighted
+	budget        *semaphore.Weighted
 	jobs          chan job
 	todo, ordered chan *batch
 	readErr       error // set before jobs is closed
@@ -76,7 +76,7 @@ func newPipeline(g *parserkit.Grammar, cfg Config) *pipeline {
 		grammar: g,
 		format:  format{cfg: cfg, grammar: g.Version()},
 		workers: workers,
-		room:    semaphore.NewWeighted(int64(workers) * bytesInFlight),
+		budget:  semaphore.NewWeighted(int64(workers) * bytesInFlight),
 		jobs:    make(chan job, 2*batchSentences),
 		todo:    make(chan *batch),
 		ordered: make(chan *batch, 4*workers),
@@ -84,11 +84,11 @@ func newPipeline(g *parserkit.Grammar, cfg Config) *pipeline {
 }
 
 func (p *pipeline) weight(j job) int64 {
-	return min(int64(len(j.placed.Text)), int64(p.workers)*bytesInFlight)
+	return min(int64(len(j.tokenised.Text)), int64(p.workers)*bytesInFlight)
 }
 
 func (p *pipeline) submit(ctx context.Context, j job) error {
-	if err := p.room.Acquire(ctx, p.weight(j)); err != nil {
+	if err := p.budget.Acquire(ctx, p.weight(j)); err != nil {
 		return err
 	}
 	select {
@@ -185,7 +185,7 @@ func (p *pipeline) write(ctx context.Context, out *bufio.Writer) error {
 			if err := p.format.write(out, o); err != nil {
 				return err
 			}
-			p.room.Release(p.weight(b.jobs[i]))
+			p.budget.Release(p.weight(b.jobs[i]))
 		}
 		if err := cmp.Or(b.err, out.Flush()); err != nil {
 			return err

@@ -20,7 +20,7 @@ var errNeedsTokens = errors.New("the grammar's language is written without space
 
 // job is a sentence to parse, with what its record needs.
 type job struct {
-	placed       token.Sentence
+	tokenised    token.Sentence
 	sentence     parserkit.Sentence
 	options      parserkit.Options
 	document     *schemas.Input // for its id and metadata
@@ -68,7 +68,7 @@ func (s *source) read(file input.File, text io.Reader) error {
 	case s.cfg.Format == formatJSON:
 		return s.readCountedText(text)
 	case file.Path == input.Stdin && !isRegularFile(s.stdin):
-		pipe := newPump(text)
+		pipe := newReadAhead(text)
 		defer pipe.stop()
 		r := token.NewReader(pipe, token.Text)
 		r.Idle = pipe.idle
@@ -85,22 +85,22 @@ func (s *source) id(line int) string {
 	return s.name + ":" + strconv.Itoa(line)
 }
 
-func (s *source) newJob(placed token.Sentence, document *schemas.Input, index, count int) job {
-	return job{placed, parserkit.Sentence{Words: placed.Words()}, s.cfg.Options, document, index, count}
+func (s *source) newJob(tokenised token.Sentence, document *schemas.Input, index, count int) job {
+	return job{tokenised, parserkit.Sentence{Words: tokenised.Words()}, s.cfg.Options, document, index, count}
 }
 
 // readLines makes a document of each line.
 func (s *source) readLines(text io.Reader) error {
-	tags := newTagger(s.grammar)
-	return input.EachSentence(token.NewReader(text, s.cfg.mode()), func(placed token.Sentence) error {
-		for i := range placed.Tokens {
-			placed.Tokens[i].Start -= placed.Start
-			placed.Tokens[i].End -= placed.Start
+	tags := newTagSet(s.grammar)
+	return input.EachSentence(token.NewReader(text, s.cfg.mode()), func(tokenised token.Sentence) error {
+		for i := range tokenised.Tokens {
+			tokenised.Tokens[i].Start -= tokenised.Start
+			tokenised.Tokens[i].End -= tokenised.Start
 		}
-		j := s.newJob(placed, &schemas.Input{Id: s.id(placed.Line)}, 0, 1)
+		j := s.newJob(tokenised, &schemas.Input{Id: s.id(tokenised.Line)}, 0, 1)
 		if s.cfg.Input == inputTagged {
 			if err := tags.split(&j); err != nil {
-				return fmt.Errorf("line %d: %w", placed.Line, err)
+				return fmt.Errorf("line %d: %w", tokenised.Line, err)
 			}
 		}
 		return s.emit(j)
@@ -110,9 +110,9 @@ func (s *source) readLines(text io.Reader) error {
 // readText makes one document of the whole text.
 func (s *source) readText(r *token.Reader, count int) error {
 	document, index := &schemas.Input{Id: s.id(1)}, -1
-	return input.EachSentence(r, func(placed token.Sentence) error {
+	return input.EachSentence(r, func(tokenised token.Sentence) error {
 		index++
-		return s.emit(s.newJob(placed, document, index, count))
+		return s.emit(s.newJob(tokenised, document, index, count))
 	})
 }
 
@@ -121,9 +121,9 @@ func (s *source) readCountedText(text io.Reader) error {
 	var copied spool
 	defer copied.close()
 	count := 0
-	err := input.EachSentence(token.NewReader(io.TeeReader(text, &copied), token.Text), func(placed token.Sentence) error {
-		if count++; placed.Tokens[len(placed.Tokens)-1].End > math.MaxInt32 {
-			return fmt.Errorf("line %d: offsets in JSON end at %d: cut the text into several files", placed.Line, math.MaxInt32)
+	err := input.EachSentence(token.NewReader(io.TeeReader(text, &copied), token.Text), func(tokenised token.Sentence) error {
+		if count++; tokenised.Tokens[len(tokenised.Tokens)-1].End > math.MaxInt32 {
+			return fmt.Errorf("line %d: offsets in JSON end at %d: cut the text into several files", tokenised.Line, math.MaxInt32)
 		}
 		return nil
 	})

@@ -9,11 +9,11 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
-// tagger holds the tags that word/TAG input may use. Any other is refused, or "and/or" would lose its "or".
-type tagger map[string]bool
+// tagSet holds the tags that word/TAG input may use. Any other is refused, or "and/or" would lose its "or".
+type tagSet map[string]bool
 
-func newTagger(g *parserkit.Grammar) tagger {
-	known := tagger{"": true}
+func newTagSet(g *parserkit.Grammar) tagSet {
+	known := tagSet{"": true}
 	for _, tag := range g.Tags() {
 		known[tag], known[tree.Category(tag)] = true, true
 	}
@@ -21,10 +21,10 @@ func newTagger(g *parserkit.Grammar) tagger {
 }
 
 // split moves what follows each token's last slash into the job's tags.
-func (known tagger) split(j *job) error {
-	j.sentence.Tags = make([]string, len(j.placed.Tokens))
-	for i := range j.placed.Tokens {
-		t := &j.placed.Tokens[i]
+func (known tagSet) split(j *job) error {
+	j.sentence.Tags = make([]string, len(j.tokenised.Tokens))
+	for i := range j.tokenised.Tokens {
+		t := &j.tokenised.Tokens[i]
 		slash := strings.LastIndexByte(t.Text, '/')
 		if slash <= 0 {
 			continue

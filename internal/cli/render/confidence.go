@@ -12,8 +12,8 @@ import (
 // doubtful is the confidence below which a bracket or a tag is marked.
 const doubtful = 0.7
 
-// doubts returns the confidence of each doubtful node of the result's tree.
-func doubts(r parserkit.Result) map[*tree.Tree]float64 {
+// lowConfidences returns the confidence of each doubtful node of the result's tree.
+func lowConfidences(r parserkit.Result) map[*tree.Tree]float64 {
 	found := map[*tree.Tree]float64{}
 	tags, phrases := r.Tags, r.Constituents
 	var visit func(t *tree.Tree)

@@ -30,7 +30,7 @@ func Pretty(r parserkit.Result, colour bool) string {
 	if r.Tree == nil {
 		return ""
 	}
-	p := printer{colour: colour, doubts: doubts(r)}
+	p := printer{colour: colour, lowConfidences: lowConfidences(r)}
 	p.node(r.Tree, 0)
 	if colour {
 		p.styled(faintStyle, "  "+caption(r))
@@ -48,8 +48,8 @@ func caption(r parserkit.Result) string {
 
 type printer struct {
 	strings.Builder
-	colour bool
-	doubts map[*tree.Tree]float64
+	colour         bool
+	lowConfidences map[*tree.Tree]float64
 }
 
 func (p *printer) node(t *tree.Tree, depth int) {
@@ -76,8 +76,8 @@ func (p *printer) node(t *tree.Tree, depth int) {
 
 func (p *printer) label(t *tree.Tree) {
 	label := tree.Escape(t.Label)
-	switch confidence, inDoubt := p.doubts[t]; {
-	case inDoubt && p.colour:
+	switch confidence, low := p.lowConfidences[t]; {
+	case low && p.colour:
 		p.styled(doubtStyle, fmt.Sprintf("%s?%.2f", label, confidence))
 	case t.IsLeaf():
 		p.styled(tagStyle, label)

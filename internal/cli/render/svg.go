@@ -36,7 +36,7 @@ func Draw(r parserkit.Result) Drawing {
 	if r.Tree == nil {
 		return Drawing{}
 	}
-	d := drafter{doubts: doubts(r)}
+	d := canvas{lowConfidences: lowConfidences(r)}
 	root := d.measure(r.Tree)
 	d.wordRow = root.level + 1
 	d.draw(root, margin)
@@ -55,15 +55,15 @@ type box struct {
 	childWidth   int
 }
 
-type drafter struct {
+type canvas struct {
 	bytes.Buffer
-	doubts  map[*tree.Tree]float64
-	wordRow int
+	lowConfidences map[*tree.Tree]float64
+	wordRow        int
 }
 
-func (d *drafter) measure(t *tree.Tree) box {
+func (d *canvas) measure(t *tree.Tree) box {
 	b := box{node: t, label: t.Label}
-	if confidence, inDoubt := d.doubts[t]; inDoubt {
+	if confidence, low := d.lowConfidences[t]; low {
 		b.label, b.doubtful = fmt.Sprintf("%s %.2f", t.Label, confidence), true
 	}
 	for _, child := range t.Children {
@@ -77,7 +77,7 @@ func (d *drafter) measure(t *tree.Tree) box {
 }
 
 // draw returns the x of the node's label.
-func (d *drafter) draw(b box, left int) int {
+func (d *canvas) draw(b box, left int) int {
 	x, y := left+b.width/2, d.baseline(b.level)
 	if b.node.IsLeaf() {
 		d.text(classOf(b, "tag"), x, y, b.label)
@@ -101,9 +101,9 @@ func (d *drafter) draw(b box, left int) int {
 	return x
 }
 
-func (d *drafter) baseline(level int) int { return margin + textRise + (d.wordRow-1-level)*rowHeight }
+func (d *canvas) baseline(level int) int { return margin + textRise + (d.wordRow-1-level)*rowHeight }
 
-func (d *drafter) text(class string, x, y int, content string) {
+func (d *canvas) text(class string, x, y int, content string) {
 	fmt.Fprintf(d, `<text class="%s" x="%d" y="%d">%s</text>`+"\n", class, x, y, html.EscapeString(printable(content)))
 }
 

@@ -20,11 +20,11 @@ import (
 const document = `The old lighthouse keeper climbed the stairs every night. ` +
 	`When the storm came, he saw the ship with a telescope. What the crew made of his signal, nobody knows.`
 
-const patience = time.Minute
+const timeout = time.Minute
 
 // Show sends the document to the sentences topic, and prints its trees as they reach the trees topic.
 func Show(ctx context.Context, c *cluster.Cluster, out io.Writer, colour bool) error {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	id := "sample-" + rand.Text()[:8]
 	trees := c.Consumer(c.Topics.Trees)

@@ -47,12 +47,12 @@ func (r *Report) writeSummary(w io.Writer) {
 	for i, row := range r.Second.rows() {
 		fmt.Fprintf(w, "%s\t%s\t%s\n", row[0], first[i][1], row[1])
 	}
-	verdict := "significant"
+	finding := "significant"
 	if r.Second.P >= significance {
-		verdict = "not significant"
+		finding = "not significant"
 	}
 	fmt.Fprintf(w, "\nThe second differs by %+.2f F1 (95%% interval %+.2f to %+.2f): %s, p = %.4f by a paired bootstrap.\n",
-		r.Second.Gain, r.Second.Low, r.Second.High, verdict, r.Second.P)
+		r.Second.Gain, r.Second.Low, r.Second.High, finding, r.Second.P)
 }
 
 func (s Scores) rows() [][2]string {

@@ -21,7 +21,7 @@ import (
 // run returns the inputs that reached the broker, in order.
 func run(t *testing.T, b *brokertest.Broker, cfg send.Config, stdin string, paths ...string) ([]*schemas.Input, error) {
 	t.Helper()
-	cfg.Key, cfg.Timeout = "one partition", cmp.Or(cfg.Timeout, brokertest.Patience)
+	cfg.Key, cfg.Timeout = "one partition", cmp.Or(cfg.Timeout, brokertest.Timeout)
 	sent, runErr := send.Run(t.Context(), cfg, b.Cluster, paths, strings.NewReader(stdin))
 	var inputs []*schemas.Input
 	for _, r := range b.ReadAll(b.Topics.Sentences) {

@@ -25,7 +25,7 @@ func (o Output) Check(inputs []string) error {
 		return fmt.Errorf("the output is %q: name the grammar file to write", o)
 	}
 	switch info, err := os.Stat(string(o)); {
-	case err != nil: // The draft shows whether that matters.
+	case err != nil: // The temporary file shows whether that matters.
 	case info.IsDir():
 		return fmt.Errorf("%s is a folder: name the grammar file to write", o)
 	case !info.Mode().IsRegular():
@@ -35,11 +35,11 @@ func (o Output) Check(inputs []string) error {
 	case o.holdsTrees():
 		return fmt.Errorf("%s holds trees, which the grammar would overwrite: name another file for it", o)
 	}
-	draft, err := o.draft()
+	temp, err := o.createTemp()
 	if err != nil {
 		return err
 	}
-	return errors.Join(draft.Close(), os.Remove(draft.Name()))
+	return errors.Join(temp.Close(), os.Remove(temp.Name()))
 }
 
 func isAmong(info os.FileInfo, paths []string) bool {
@@ -65,13 +65,13 @@ func (o Output) target() string {
 	return string(o)
 }
 
-func (o Output) draft() (*os.File, error) {
+func (o Output) createTemp() (*os.File, error) {
 	target := o.target()
-	draft, err := os.CreateTemp(filepath.Dir(target), "."+filepath.Base(target)+".*")
+	temp, err := os.CreateTemp(filepath.Dir(target), "."+filepath.Base(target)+".*")
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, fmt.Errorf("cannot write %s: %w", o, failure.Err)
 	}
-	return draft, err
+	return temp, err
 }
 
 // Save replaces the file in one step, so that a worker that follows it never reads half a grammar.
@@ -80,16 +80,16 @@ func (o Output) Save(grammar []byte) error {
 	if info, err := os.Stat(string(o)); err == nil && !info.Mode().IsRegular() {
 		return os.WriteFile(string(o), grammar, mode)
 	}
-	draft, err := o.draft()
+	temp, err := o.createTemp()
 	if err != nil {
 		return err
 	}
-	_, err = draft.Write(grammar)
-	if err = cmp.Or(err, draft.Chmod(mode), draft.Sync(), draft.Close()); err == nil {
-		err = os.Rename(draft.Name(), o.target())
+	_, err = temp.Write(grammar)
+	if err = cmp.Or(err, temp.Chmod(mode), temp.Sync(), temp.Close()); err == nil {
+		err = os.Rename(temp.Name(), o.target())
 	}
 	if err != nil {
-		return errors.Join(err, os.Remove(draft.Name()))
+		return errors.Join(err, os.Remove(temp.Name()))
 	}
 	return nil
 }

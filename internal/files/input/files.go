@@ -97,7 +97,7 @@ func filesBelow(folder string, ancestors []os.FileInfo) ([]File, error) {
 	}
 	var files []File
 	for _, entry := range entries {
-		if isLitter(entry.Name()) {
+		if isIgnored(entry.Name()) {
 			continue
 		}
 		path := filepath.Join(folder, entry.Name())
@@ -119,7 +119,7 @@ func filesBelow(folder string, ancestors []os.FileInfo) ([]File, error) {
 	return files, nil
 }
 
-func isLitter(name string) bool {
+func isIgnored(name string) bool {
 	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || strings.HasSuffix(name, "~") ||
 		slices.Contains([]string{"__macosx", "thumbs.db", "desktop.ini"}, strings.ToLower(name))
 }

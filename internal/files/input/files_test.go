@@ -11,7 +11,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/files/input"
 )
 
-func TestFoldersAreReadInOrderWithoutLitter(t *testing.T) {
+func TestFoldersAreReadInOrderWithoutHiddenFiles(t *testing.T) {
 	t.Chdir(t.TempDir())
 	files := fstest.MapFS{}
 	for name := range strings.FieldsSeq("in/b in/a/z in/.git/x in/.DS_Store in/b~ in/Thumbs.db in/__MACOSX/b out/c .named") {

@@ -65,12 +65,12 @@ func EachRecord(text io.Reader, textField, idField string, visit func(number int
 // EachSentence visits all that r reads.
 func EachSentence(r *token.Reader, visit func(token.Sentence) error) error {
 	for {
-		placed, err := r.Read()
+		sentence, err := r.Read()
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err == nil {
-			err = visit(placed)
+			err = visit(sentence)
 		}
 		if err != nil {
 			return err

@@ -38,7 +38,7 @@ func readComments(in *bufio.Reader) []byte {
 	const mostLines = 10
 	var comments []byte
 	for range mostLines {
-		if !slices.ContainsFunc([]string{"# ", "//", "```"}, func(mark string) bool { return goesOnWith(in, mark) }) {
+		if !slices.ContainsFunc([]string{"# ", "//", "```"}, func(mark string) bool { return nextIs(in, mark) }) {
 			break
 		}
 		line, _ := in.ReadSlice('\n') // The next read meets the same failure.
@@ -47,8 +47,8 @@ func readComments(in *bufio.Reader) []byte {
 	return comments
 }
 
-// goesOnWith waits for the whole mark only once its first byte has come.
-func goesOnWith(in *bufio.Reader, mark string) bool {
+// nextIs waits for the whole mark only once its first byte has come.
+func nextIs(in *bufio.Reader, mark string) bool {
 	if first, _ := in.Peek(1); string(first) != mark[:1] {
 		return false
 	}

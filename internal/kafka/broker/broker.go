@@ -33,7 +33,7 @@ func Start(address, dataDir string, logger *slog.Logger) (*Broker, error) {
 		return nil, fmt.Errorf("another broker is using %s: stop it, or choose another --data-dir", dataDir)
 	}
 	logs := filepath.Join(dataDir, "kafka")
-	if err := tidy(logs); err != nil {
+	if err := compactOffline(logs); err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot open the broker's data in %s: %w", dataDir, err), lock.Unlock())
 	}
 	listener, err := net.Listen("tcp", address)
@@ -42,9 +42,9 @@ func Start(address, dataDir string, logger *slog.Logger) (*Broker, error) {
 	}
 	cluster, err := kfake.NewCluster(
 		kfake.NumBrokers(1),
-		kfake.ListenFn(func(_, _ string) (net.Listener, error) { return reachable{listener}, nil }),
+		kfake.ListenFn(func(_, _ string) (net.Listener, error) { return advertisedListener{listener}, nil }),
 		kfake.DataDir(logs), kfake.SyncWrites(),
-		kfake.BrokerConfigs(map[string]string{"log.cleaner.backoff.ms": never}),
+		kfake.BrokerConfigs(map[string]string{"log.cleaner.backoff.ms": neverClean}),
 		kfake.GroupMinSessionTimeout(time.Second),
 		kfake.WithLogger(errorLog{logger}),
 	)
@@ -63,17 +63,17 @@ func (b *Broker) Close() error {
 	return b.lock.Unlock()
 }
 
-// reachable gives a listener on all interfaces an address that clients can dial, since the broker advertises it.
-type reachable struct{ net.Listener }
+// advertisedListener gives a listener on all interfaces an address that clients can dial, since the broker advertises it.
+type advertisedListener struct{ net.Listener }
 
-func (l reachable) Addr() net.Addr {
+func (l advertisedListener) Addr() net.Addr {
 	if address, ok := l.Listener.Addr().(*net.TCPAddr); ok && address.IP.IsUnspecified() {
 		return &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: address.Port}
 	}
 	return l.Listener.Addr()
 }
 
-// errorLog passes on the broker's errors, such as a full disk, and drops its chatter.
+// errorLog passes on the broker's errors, such as a full disk, and drops its other messages.
 type errorLog struct{ logger *slog.Logger }
 
 func (l errorLog) Logf(level kfake.LogLevel, format string, args ...any) {

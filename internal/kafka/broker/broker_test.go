@@ -60,7 +60,7 @@ func TestFormat1Opens(t *testing.T) {
 	expectFixture(t, dir) // This time after an orderly end.
 }
 
-func TestACrashWhileTidyingLosesNothing(t *testing.T) {
+func TestACrashWhileCompactingLosesNothing(t *testing.T) {
 	dir := t.TempDir()
 	must(t, os.CopyFS(filepath.Join(dir, "kafka.backup"), os.DirFS(fixture+"/kafka")))
 	must(t, os.CopyFS(dir, os.DirFS(fixture)))

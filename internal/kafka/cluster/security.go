@@ -46,17 +46,17 @@ func (s *Settings) saslMechanism() (sasl.Mechanism, error) {
 	if s.SASLMechanism == "" {
 		return nil, nil
 	}
-	password := asTyped(os.Getenv(PasswordVariable))
+	password := trimSecret(os.Getenv(PasswordVariable))
 	if s.SASLPasswordFile != "" {
 		file, err := os.ReadFile(s.SASLPasswordFile)
 		if err != nil {
 			return nil, fmt.Errorf("--sasl-password-file: %w", err)
 		}
-		if password = asTyped(string(file)); password == "" {
+		if password = trimSecret(string(file)); password == "" {
 			return nil, fmt.Errorf("--sasl-password-file: %s is empty", s.SASLPasswordFile)
 		}
 	}
-	username := asTyped(s.SASLUsername)
+	username := trimSecret(s.SASLUsername)
 	algorithm := scram.SHA512
 	switch strings.ToLower(s.SASLMechanism) {
 	case "plain":
@@ -72,7 +72,7 @@ func (s *Settings) saslMechanism() (sasl.Mechanism, error) {
 	return mechanism, nil
 }
 
-// asTyped drops what an editor adds to a file. Variables need it too, since Kubernetes fills them from such files.
-func asTyped(secret string) string {
+// trimSecret drops what an editor adds to a file. Variables need it too, since Kubernetes fills them from such files.
+func trimSecret(secret string) string {
 	return strings.TrimRight(strings.TrimPrefix(secret, "\uFEFF"), "\r\n")
 }

@@ -47,7 +47,7 @@ func wantsLogin(mechanism string) []kfake.Opt {
 
 // roundTrip uses every kind of connection: admin, producer, fetch and group.
 func roundTrip(t *testing.T, c *cluster.Cluster) {
-	ctx, cancel := context.WithTimeout(t.Context(), brokertest.Patience)
+	ctx, cancel := context.WithTimeout(t.Context(), brokertest.Timeout)
 	defer cancel()
 	_, err := c.CreateTopics(ctx, cluster.Layout{Partitions: 1})
 	must(t, err)
@@ -123,7 +123,7 @@ func TestAWrongAddressIsNamed(t *testing.T) {
 }
 
 func TestAServiceDoesNotWaitOutARefusal(t *testing.T) {
-	ctx, cancel := context.WithTimeout(t.Context(), brokertest.Patience)
+	ctx, cancel := context.WithTimeout(t.Context(), brokertest.Timeout)
 	defer cancel()
 	c := open(t, cluster.Settings{TLS: true}, brokertest.NewCertificate(t).Broker(tls.NoClientCert))
 	if err := c.Await(ctx); err == nil || ctx.Err() != nil {

@@ -23,11 +23,11 @@ type Topics struct {
 type topic struct {
 	role string
 	name *string
-	// wide topics carry the stream, and have many partitions. The others have one, so that all readers see one order.
-	wide   bool
-	config map[string]string
-	// strict topics lose state when their config is any other.
-	strict bool
+	// partitioned topics carry the stream, and have many partitions. The others have one, so that all readers see one order.
+	partitioned bool
+	config      map[string]string
+	// stateful topics lose state when their config is any other.
+	stateful bool
 }
 
 func (t *Topics) all() []topic {
@@ -36,16 +36,16 @@ func (t *Topics) all() []topic {
 		return map[string]string{"cleanup.policy": "delete", "retention.ms": strconv.FormatInt(age.Milliseconds(), 10)}
 	}
 	compacted := map[string]string{"cleanup.policy": "compact"}
-	lasting := map[string]string{"cleanup.policy": "delete", "retention.ms": "-1", "retention.bytes": "-1"}
+	unlimited := map[string]string{"cleanup.policy": "delete", "retention.ms": "-1", "retention.bytes": "-1"}
 	return []topic{
-		{role: "sentences", name: &t.Sentences, wide: true, config: expiring(7 * day)},
-		{role: "trees", name: &t.Trees, wide: true, config: expiring(7 * day)},
-		{role: "scores", name: &t.Scores, wide: true, config: expiring(7 * day)},
+		{role: "sentences", name: &t.Sentences, partitioned: true, config: expiring(7 * day)},
+		{role: "trees", name: &t.Trees, partitioned: true, config: expiring(7 * day)},
+		{role: "scores", name: &t.Scores, partitioned: true, config: expiring(7 * day)},
 		{role: "review", name: &t.Review, config: expiring(30 * day)},
-		{role: "corrections", name: &t.Corrections, config: lasting, strict: true},
-		{role: "grammars", name: &t.Grammars, config: compacted, strict: true},
+		{role: "corrections", name: &t.Corrections, config: unlimited, stateful: true},
+		{role: "grammars", name: &t.Grammars, config: compacted, stateful: true},
 		{role: "dead-letters", name: &t.DeadLetters, config: expiring(30 * day)},
-		{role: "control", name: &t.Control, config: compacted, strict: true},
+		{role: "control", name: &t.Control, config: compacted, stateful: true},
 	}
 }
 
@@ -120,7 +120,7 @@ func (c *Cluster) CreateTopics(ctx context.Context, layout Layout) ([]TopicState
 
 func (t topic) request(layout Layout) kafka.TopicConfig {
 	wanted := kafka.TopicConfig{Topic: *t.name, NumPartitions: 1, ReplicationFactor: layout.ReplicationFactor}
-	if t.wide {
+	if t.partitioned {
 		wanted.NumPartitions = layout.Partitions
 	}
 	for name, value := range t.config {
@@ -140,7 +140,7 @@ func (c *Cluster) Audit(ctx context.Context, names ...string) ([]string, error) 
 	defer closeClient()
 	var warnings []string
 	for _, t := range c.Topics.all() {
-		if !t.strict || len(names) > 0 && !slices.Contains(names, *t.name) {
+		if !t.stateful || len(names) > 0 && !slices.Contains(names, *t.name) {
 			continue
 		}
 		response, err := client.DescribeConfigs(ctx, &kafka.DescribeConfigsRequest{Resources: []kafka.DescribeConfigRequestResource{

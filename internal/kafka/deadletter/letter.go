@@ -26,8 +26,8 @@ const (
 	originHeader = "treeline-origin"
 
 	maxCauseBytes = 2000
-	// firstCut is the most that a letter keeps of a record which the broker would not take whole.
-	firstCut = 64 << 10
+	// firstTruncation is the most that a letter keeps of a record which the broker would not take whole.
+	firstTruncation = 64 << 10
 )
 
 // Origin names where a record was first written: topic/partition/offset.
@@ -64,7 +64,7 @@ type Writer struct {
 
 // Send writes the letter as [producer.Producer.Send] does, but is never rejected: it cuts the letter until it fits.
 func (w Writer) Send(ctx context.Context, letter *schemas.DeadLetter, done func(error)) {
-	w.send(ctx, letter, firstCut, done)
+	w.send(ctx, letter, firstTruncation, done)
 }
 
 // Write is Send for a caller that can wait.

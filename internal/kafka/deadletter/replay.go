@@ -23,7 +23,7 @@ const replayTimeout = 30 * time.Second
 func Replay(ctx context.Context, c *cluster.Cluster, filter Filter, replayed func(name string)) error {
 	p := c.NewProducer()
 	defer p.Close()
-	stuck := 0
+	failed := 0
 	err := Each(ctx, c, filter, func(letter *schemas.DeadLetter) error {
 		switch err := replay(ctx, c, p, letter); {
 		case err == nil:
@@ -31,13 +31,13 @@ func Replay(ctx context.Context, c *cluster.Cluster, filter Filter, replayed fun
 		case errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil:
 			return err
 		default:
-			stuck++
+			failed++
 			slog.Warn("cannot replay a letter", "letter", Name(letter), "cause", err)
 		}
 		return nil
 	})
-	if err == nil && stuck > 0 {
-		return fmt.Errorf("%d of the letters cannot be replayed", stuck)
+	if err == nil && failed > 0 {
+		return fmt.Errorf("%d of the letters cannot be replayed", failed)
 	}
 	return err
 }

@@ -24,7 +24,7 @@ func (o Offsets) Pass(record consumer.Record) { o[int32(record.Partition)] = rec
 func (r *Registry) Activate(ctx context.Context, by string, seen State, version string) error {
 	activation := &schemas.Activation{Version: version}
 	if version == Bundled || slices.ContainsFunc(seen.Activations, func(a Activation) bool { return a.GetVersion() == version }) {
-		return r.goBack(ctx, by, seen, activation)
+		return r.activateAndHold(ctx, by, seen, activation)
 	}
 	return r.activate(ctx, Author{Name: by}, seen, activation)
 }
@@ -36,7 +36,7 @@ func (r *Registry) Rollback(ctx context.Context, by string, seen State) (string,
 	if len(lineage) < 2 {
 		return "", errors.New("there is nothing to roll back: the bundled grammar is active, and none came before it")
 	}
-	return lineage[1], r.goBack(ctx, by, seen, &schemas.Activation{Version: lineage[1], Rollback: true})
+	return lineage[1], r.activateAndHold(ctx, by, seen, &schemas.Activation{Version: lineage[1], Rollback: true})
 }
 
 // Promote is Activate for a sidecar, with the decision that led to it.
@@ -51,9 +51,9 @@ func (r *Registry) Decide(ctx context.Context, by string, decision *schemas.Deci
 	return err
 }
 
-// goBack notes where the corrections end. Times would not do, because clocks differ.
-func (r *Registry) goBack(ctx context.Context, by string, seen State, activation *schemas.Activation) error {
-	reading, cancel := context.WithTimeout(ctx, patience)
+// activateAndHold notes where the corrections end. Times would not do, because clocks differ.
+func (r *Registry) activateAndHold(ctx context.Context, by string, seen State, activation *schemas.Activation) error {
+	reading, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	end := Offsets{}
 	err := consumer.Replay(reading, r.cluster.Consumer(r.cluster.Topics.Corrections), func(record consumer.Record) error {

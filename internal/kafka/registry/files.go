@@ -80,7 +80,7 @@ func (r *Registry) readFile(ctx context.Context, p *schemas.Publication) ([]byte
 	if count < int(p.GetChunks()) || p.GetChunks() <= 0 {
 		return nil, fmt.Errorf("the topic has %d of its %d chunks: publish it again", count, p.GetChunks())
 	}
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	cfg := r.cluster.Consumer(r.cluster.Topics.Grammars)
 	cfg.Offsets = map[int]int64{0: first}

@@ -23,8 +23,8 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-// patience bounds one exchange with the brokers, which would otherwise be retried for ever.
-const patience = 2 * time.Minute
+// requestTimeout bounds one exchange with the brokers, which would otherwise be retried for ever.
+const requestTimeout = 2 * time.Minute
 
 // Registry follows the topic. Any number of goroutines may share one.
 type Registry struct {
@@ -86,7 +86,7 @@ func (r *Registry) Watch() (State, <-chan struct{}) {
 
 // Sync returns the state once it has all that was written before the call.
 func (r *Registry) Sync(ctx context.Context) (State, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	if err := r.reader.Sync(ctx); err != nil {
 		return State{}, fmt.Errorf("cannot read %s: %w", r.cluster.Topics.Grammars, err)
@@ -159,7 +159,7 @@ func (r *Registry) write(ctx context.Context, by Author, key string, record *sch
 			return err
 		}
 	}
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	return r.producer.Write(ctx, raw)
 }

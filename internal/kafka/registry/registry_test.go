@@ -71,8 +71,8 @@ func noise() string {
 	return string(file)
 }
 
-// replant returns a second broker, whose log is the given records.
-func replant(t *testing.T, records []consumer.Record) *brokertest.Broker {
+// brokerWith returns a second broker, whose log is the given records.
+func brokerWith(t *testing.T, records []consumer.Record) *brokertest.Broker {
 	b := brokertest.Start(t)
 	for _, r := range records {
 		b.Write(producer.Record{Topic: b.Topics.Grammars, Key: r.Key, Value: r.Value, Headers: r.Headers})
@@ -124,7 +124,7 @@ func TestIncompleteOrDamagedFileIsNeverHandedOut(t *testing.T) {
 		"writes repeat and race": {[]consumer.Record{log[1], log[1], log[2], log[0], log[3], log[4], log[3], log[4]}, version, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := open(t, replant(t, c.log))
+			r := open(t, brokerWith(t, c.log))
 			if state := r.State(); state.Active() != c.active || len(state.Activations) > 1 {
 				t.Errorf("%q is active, after %d activations", state.Active(), len(state.Activations))
 			}
@@ -279,7 +279,7 @@ func TestStoredLogStillOpens(t *testing.T) {
 	for line := range bytes.Lines(read("log.jsonl")) {
 		log = append(log, consumer.Record{Key: line, Value: line})
 	}
-	r := open(t, replant(t, log))
+	r := open(t, brokerWith(t, log))
 	if file, err := r.Fetch(t.Context(), r.State().Active()); string(file) != "base" {
 		t.Errorf("got %q, %v", file, err)
 	}

@@ -14,20 +14,21 @@ import (
 func (r Report) WriteTables(w io.Writer, n int) error {
 	versions := [][]string{
 		{"VERSION", "STATE", "PUBLISHED", "BY", "BASE", "SIZE"},
-		{Name(Bundled), standing(r.Active == Name(Bundled), false), "", "", "", ""},
+		{Name(Bundled), stateName(r.Active == Name(Bundled), false), "", "", "", ""},
 	}
 	for _, v := range r.Versions {
 		versions = append(versions, []string{
-			v.Version, standing(v.Active, v.Pruned), stamp(v.Time), who(v.By, v.Sidecar), v.Base, fmt.Sprintf("%.1f MB", float64(v.Size)/1e6),
+			v.Version, stateName(v.Active, v.Pruned), timestamp(v.Time), authorName(v.By, v.Sidecar),
+			v.Base, fmt.Sprintf("%.1f MB", float64(v.Size)/1e6),
 		})
 	}
 	activations := [][]string{{"CHANGED", "FROM", "TO", "BY"}}
 	for _, a := range r.Activations[max(len(r.Activations)-n, 0):] {
-		by := who(a.By, a.Sidecar)
+		by := authorName(a.By, a.Sidecar)
 		if a.Rollback {
 			by += ", rolling back"
 		}
-		activations = append(activations, []string{stamp(a.Time), a.Replaces, a.Version, by})
+		activations = append(activations, []string{timestamp(a.Time), a.Replaces, a.Version, by})
 	}
 	return writeTables(w, versions, activations, roundRows(r.Rounds[max(len(r.Rounds)-n, 0):]))
 }
@@ -48,7 +49,7 @@ func roundRows(rounds []RoundReport) [][]string {
 			agreement = fmt.Sprintf("%.1f (n=%d)", r.Agreement, r.Shared)
 		}
 		rows = append(rows, []string{
-			stamp(r.Time), decision, strconv.Itoa(int(r.Learned)), r.HeldOut.cell(), r.Regression.cell(), agreement, r.Reason,
+			timestamp(r.Time), decision, strconv.Itoa(int(r.Learned)), r.HeldOut.cell(), r.Regression.cell(), agreement, r.Reason,
 		})
 	}
 	return rows
@@ -81,7 +82,7 @@ func writeTables(w io.Writer, tables ...[][]string) error {
 	return aligned.Flush()
 }
 
-func standing(active, pruned bool) string {
+func stateName(active, pruned bool) string {
 	switch {
 	case active:
 		return "active"
@@ -91,11 +92,11 @@ func standing(active, pruned bool) string {
 	return "stored"
 }
 
-func who(name string, sidecar bool) string {
+func authorName(name string, sidecar bool) string {
 	if sidecar {
 		return "sidecar on " + name
 	}
 	return name
 }
 
-func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
+func timestamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }

@@ -100,7 +100,7 @@ func (s *site) send(trees []*tree.Tree, value func(*tree.Tree) string) {
 // retrain asks for a round, and checks its outcome.
 func (s *site) retrain(want string) registry.Decision {
 	s.t.Helper()
-	ctx, cancel := context.WithTimeout(s.t.Context(), brokertest.Patience)
+	ctx, cancel := context.WithTimeout(s.t.Context(), brokertest.Timeout)
 	defer cancel()
 	must(s.t, Request(ctx, s.Cluster, "operator"))
 	decision, err := Await(ctx, s.Cluster, s.registry)

@@ -22,10 +22,10 @@ import (
 
 const (
 	pollInterval = 200 * time.Millisecond
-	// notice is about how long the batches take that are in flight when a swap begins, and so are still large.
-	notice = 100 * time.Millisecond
-	// settling is about how long the old plugin takes to end.
-	settling = 300 * time.Millisecond
+	// swapLeadTime is about how long the batches take that are in flight when a swap begins, and so are still large.
+	swapLeadTime = 100 * time.Millisecond
+	// swapTailTime is about how long the old plugin takes to end.
+	swapTailTime = 300 * time.Millisecond
 	// A refusal may be the machine's fault and not the grammar's, so it is tried again, ever more rarely.
 	firstRetry   = 30 * time.Second
 	longestRetry = 15 * time.Minute
@@ -41,7 +41,7 @@ type Follower struct {
 	log      *slog.Logger
 	stop     context.CancelFunc
 	running  sync.WaitGroup
-	swaps    atomic.Int32 // Those that are under way, or have not settled.
+	swaps    atomic.Int32 // Those that are under way, or have only just ended.
 
 	// What the host has now.
 	current target
@@ -60,16 +60,16 @@ func Start(ctx context.Context, settings Settings, c *cluster.Cluster, reg prome
 			return nil, err
 		}
 	}
-	life, stop := context.WithCancel(context.WithoutCancel(ctx))
+	lifetime, stop := context.WithCancel(context.WithoutCancel(ctx))
 	f.stop = stop
-	wanted := f.look()
+	wanted := f.pollTarget()
 	if err := f.startHost(ctx, wanted); err != nil {
 		f.Close()
 		return nil, err
 	}
 	f.log.Info("the plugin is ready", "grammar", f.Host.Info().Version)
 	f.metrics.setActive("", f.Host.Info().Version)
-	f.running.Go(func() { f.follow(life, wanted) })
+	f.running.Go(func() { f.follow(lifetime, wanted) })
 	return f, nil
 }
 
@@ -131,11 +131,11 @@ func (f *Follower) follow(ctx context.Context, tried target) {
 		case <-activated:
 		case <-ticker.C:
 		}
-		wanted := f.look()
-		settled := wanted.sameFiles(previous) // A file that is written in place must first stop changing.
+		wanted := f.pollTarget()
+		stable := wanted.sameFiles(previous) // A file that is written in place must first stop changing.
 		previous = wanted
 		switch {
-		case !settled:
+		case !stable:
 			continue
 		case !wanted.equal(tried):
 			pause = firstRetry
@@ -155,8 +155,8 @@ func (f *Follower) follow(ctx context.Context, tried target) {
 
 func (f *Follower) swap(ctx context.Context, wanted target) error {
 	f.swaps.Add(1)
-	defer func() { time.AfterFunc(settling, func() { f.swaps.Add(-1) }) }()
-	time.Sleep(notice)
+	defer func() { time.AfterFunc(swapTailTime, func() { f.swaps.Add(-1) }) }()
+	time.Sleep(swapLeadTime)
 	program, err := f.settings.program()
 	if err != nil {
 		return err

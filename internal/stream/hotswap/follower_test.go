@@ -102,7 +102,7 @@ func (w watched) await(want string) {
 	})
 }
 
-func (w watched) awaitRefusal(cause, survivor string) {
+func (w watched) awaitRefusal(cause, kept string) {
 	w.t.Helper()
 	brokertest.Eventually(w.t, "the log says "+cause, func() bool {
 		log, _ := os.ReadFile(w.logFile)
@@ -111,7 +111,7 @@ func (w watched) awaitRefusal(cause, survivor string) {
 	if w.metric("treeline_grammar_behind") != 1 || w.metric("treeline_grammar_refusals_total") == 0 {
 		w.t.Error("the metrics do not show the refusal")
 	}
-	w.wantNow(survivor)
+	w.wantNow(kept)
 }
 
 func (w watched) metric(name string) float64 {

@@ -13,9 +13,9 @@ type target struct {
 	files []os.FileInfo
 }
 
-// look polls, where a watch would have to trace every link on the way to a file. Kubernetes replaces a link two
+// pollTarget uses stat, where a watch would have to trace every link on the way to a file. Kubernetes replaces a link two
 // levels up, and network file systems send no events at all.
-func (f *Follower) look() target {
+func (f *Follower) pollTarget() target {
 	var t target
 	if f.registry != nil {
 		state := f.registry.State()

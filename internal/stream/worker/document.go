@@ -39,14 +39,14 @@ type document struct {
 
 	input     *schemas.Input
 	options   parserkit.Options
-	placed    []token.Sentence
+	tokenised []token.Sentence
 	sentences []parserkit.Sentence
 	// trees has nil for a sentence that failed.
 	trees []*schemas.Tree
 
 	mu sync.Mutex
-	// unsettled counts the writes that are not answered yet.
-	unsettled int
+	// pendingWrites counts the writes that are not answered yet.
+	pendingWrites int
 	// abandoned means that some output was not written, so the record must be delivered again.
 	abandoned bool
 	failure   *failure
@@ -82,12 +82,12 @@ func (d *document) abandon() {
 	d.abandoned = true
 }
 
-// count changes the number of unanswered writes, and reports whether none is left.
-func (d *document) count(change int) (settled bool) {
+// addPendingWrites changes the number of unanswered writes, and reports whether none is left.
+func (d *document) addPendingWrites(change int) (none bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.unsettled += change
-	return d.unsettled == 0
+	d.pendingWrites += change
+	return d.pendingWrites == 0
 }
 
 // letter returns one letter for all of the document's failures, since each would repeat the whole record.

@@ -32,16 +32,16 @@ const pluginArgument = "be-the-plugin"
 func TestMain(m *testing.M) {
 	if slices.Contains(os.Args, pluginArgument) {
 		plugin.Serve(func(grammar []byte) (plugin.Parser, plugin.Info, error) {
-			return obedientParser{}, plugin.Info{Version: string(grammar), NeedsTokens: string(grammar) == "unspaced"}, nil
+			return scriptedParser{}, plugin.Info{Version: string(grammar), NeedsTokens: string(grammar) == "unspaced"}, nil
 		})
 	}
 	os.Exit(m.Run())
 }
 
-// obedientParser does what a sentence's first word says, and names the phrase for the effort that it was given.
-type obedientParser struct{}
+// scriptedParser does what a sentence's first word says, and names the phrase for the effort that it was given.
+type scriptedParser struct{}
 
-func (obedientParser) ParseBatch(_ context.Context, sentences []parserkit.Sentence, opts parserkit.Options) ([]parserkit.Result, error) {
+func (scriptedParser) ParseBatch(_ context.Context, sentences []parserkit.Sentence, opts parserkit.Options) ([]parserkit.Result, error) {
 	var results []parserkit.Result
 	for _, s := range sentences {
 		label := "S" + string(opts.Effort)
@@ -50,7 +50,7 @@ func (obedientParser) ParseBatch(_ context.Context, sentences []parserkit.Senten
 			label = strconv.Itoa(len(sentences))
 		case "Crash":
 			os.Exit(1)
-		case "Dawdle":
+		case "Slow":
 			time.Sleep(50 * time.Millisecond)
 		}
 		results = append(results, parserkit.Result{
@@ -75,7 +75,7 @@ type stream struct {
 func newStream(t *testing.T, options ...kfake.Opt) *stream {
 	t.Parallel()
 	s := &stream{Broker: brokertest.Start(t, options...), t: t, config: worker.DefaultConfig(), grammar: "one"}
-	s.config.Cores, s.config.DrainTimeout = 2, brokertest.Patience
+	s.config.Cores, s.config.DrainTimeout = 2, brokertest.Timeout
 	return s
 }
 

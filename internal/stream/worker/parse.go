@@ -15,7 +15,7 @@ const (
 	batchWordsInSwap = batchWords / 4
 	// They grow back by steps. At a jump, all would start together, and the output would wait for the slowest.
 	batchWordsStep = 8
-	// batchesPerCore may wait behind the one that is written next, so that no core runs dry.
+	// batchesPerCore may wait behind the one that is written next, so that no core is idle.
 	batchesPerCore = 2
 )
 
@@ -79,15 +79,15 @@ func (w *worker) parse(b *batch) {
 			d.abandon() // The options are valid, so the partition is gone or the worker is ending.
 			continue
 		}
-		d.take(answer, start)
+		d.setTrees(answer, start)
 		start += len(d.sentences)
 	}
 }
 
-// take makes the document's trees from its part of an answer.
-func (d *document) take(answer plugin.Batch, start int) {
+// setTrees makes the document's trees from its part of an answer.
+func (d *document) setTrees(answer plugin.Batch, start int) {
 	d.trees = make([]*schemas.Tree, len(d.sentences))
-	for i, sentence := range d.placed {
+	for i, sentence := range d.tokenised {
 		if len(answer.Errors) > 0 && answer.Errors[start+i] != nil {
 			d.fail(i, reasonUnparsable, answer.Errors[start+i])
 			continue

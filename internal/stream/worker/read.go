@@ -19,8 +19,8 @@ import (
 // documentBytes is what any document costs of the input budget, so that empty ones are bounded too.
 const documentBytes = 256
 
-// admit is the group's handler. It holds its partition back while the worker is full.
-func (w *worker) admit(ctx context.Context, record consumer.Record, done func()) {
+// handleRecord is the group's handler. It holds its partition back while the worker is full.
+func (w *worker) handleRecord(ctx context.Context, record consumer.Record, done func()) {
 	if record.Value == nil {
 		w.metrics.tombstones.Inc()
 		done()
@@ -30,7 +30,7 @@ func (w *worker) admit(ctx context.Context, record consumer.Record, done func())
 	w.decode(d)
 	// The input counts beside the value, which may be compressed.
 	d.bytes = documentBytes + sizeOf(record.Key, record.Value, record.Headers) + proto.Size(d.input)
-	if !w.input.take(ctx, d.bytes) {
+	if !w.input.acquire(ctx, d.bytes) {
 		return
 	}
 	d.arrived = time.Now()
@@ -70,14 +70,14 @@ func (w *worker) split(d *document) {
 			`the grammar's language is written without spaces, so text cannot be split: send "tokens", or run the worker with --input tokens`))
 		return
 	}
-	placed, sentences, err := d.input.Split(w.Mode)
+	tokenised, sentences, err := d.input.Split(w.Mode)
 	switch {
 	case err != nil:
 		d.fail(wholeRecord, reasonUnreadable, err)
 	case len(sentences) == 0:
 		// Whoever waits for this id gets an answer: a record with no tokens, as for a blank line.
-		d.placed, d.sentences = make([]token.Sentence, 1), make([]parserkit.Sentence, 1)
+		d.tokenised, d.sentences = make([]token.Sentence, 1), make([]parserkit.Sentence, 1)
 	default:
-		d.placed, d.sentences = placed, sentences
+		d.tokenised, d.sentences = tokenised, sentences
 	}
 }

@@ -80,7 +80,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	var stages sync.WaitGroup
 	stages.Go(func() { w.parseAll(batches) })
 	stages.Go(func() { w.writeAll(batches) })
-	err := group.Run(ctx, wrapHandler(w.admit))
+	err := group.Run(ctx, wrapHandler(w.handleRecord))
 	close(w.read)
 	stages.Wait()
 	return err
@@ -94,9 +94,9 @@ type budget struct {
 
 func newBudget(size int) budget { return budget{semaphore.NewWeighted(int64(size)), size} }
 
-// take waits for room, and returns false if ctx ends first. More than the whole budget counts as the whole.
-func (b budget) take(ctx context.Context, bytes int) bool {
+// acquire waits for room, and returns false if ctx ends first. More than the whole budget counts as the whole.
+func (b budget) acquire(ctx context.Context, bytes int) bool {
 	return b.free.Acquire(ctx, int64(min(bytes, b.size))) == nil
 }
 
-func (b budget) give(bytes int) { b.free.Release(int64(min(bytes, b.size))) }
+func (b budget) release(bytes int) { b.free.Release(int64(min(bytes, b.size))) }

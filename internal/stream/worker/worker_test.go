@@ -83,9 +83,9 @@ func TestOrderHoldsWhenBatchesFinishOutOfOrder(t *testing.T) {
 	s := newStream(t)
 	var texts []string
 	for i := range 600 {
-		verb := "Hurry"
+		verb := "Fast"
 		if i%150 == 0 {
-			verb = "Dawdle"
+			verb = "Slow"
 		}
 		texts = append(texts, fmt.Sprint(verb, " ", i))
 	}
@@ -177,17 +177,17 @@ func TestBatchesAreSmallerDuringASwap(t *testing.T) {
 	largest := func(round int) (size int) {
 		rest := strings.Repeat(" word", 39)
 		// The slow ones let a backlog build up.
-		s.send(append(slices.Repeat([]string{"Dawdle" + rest}, 4), slices.Repeat([]string{"Count" + rest}, records-4)...)...)
+		s.send(append(slices.Repeat([]string{"Slow" + rest}, 4), slices.Repeat([]string{"Count" + rest}, records-4)...)...)
 		for _, r := range s.Read(s.Topics.Trees, round*records)[(round-1)*records:] {
 			n, _ := strconv.Atoi(s.decode(r).GetConstituents()[0].GetLabel())
 			size = max(size, n)
 		}
 		return size
 	}
-	calm := largest(1)
+	usual := largest(1)
 	swapping.Store(true)
-	if inSwap := largest(2); calm <= 4 || calm > 15 || inSwap > 4 {
-		t.Errorf("the largest batch has %d sentences, and %d in a swap; want up to 15, and up to 4", calm, inSwap)
+	if inSwap := largest(2); usual <= 4 || usual > 15 || inSwap > 4 {
+		t.Errorf("the largest batch has %d sentences, and %d in a swap; want up to 15, and up to 4", usual, inSwap)
 	}
 	swapping.Store(false)
 	if after := largest(3); after <= 4 {

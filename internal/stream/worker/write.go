@@ -26,7 +26,7 @@ func (w *worker) writeAll(batches <-chan *batch) {
 }
 
 func (w *worker) write(d *document) {
-	d.count(+1) // The document must not finish while some of its writes are yet to start.
+	d.addPendingWrites(+1) // The document must not finish while some of its writes are yet to start.
 	headers := w.outputHeaders(d.record.Headers)
 	for i, t := range d.trees {
 		if t == nil {
@@ -39,7 +39,7 @@ func (w *worker) write(d *document) {
 			w.sendForReview(d, t, reason)
 		}
 	}
-	w.settle(d)
+	w.writeDone(d)
 }
 
 // sendForReview makes no dead letter of a copy that is rejected, since the tree itself is written.
@@ -75,25 +75,25 @@ func (w *worker) encodeAndSend(d *document, sentence int, topic string, message 
 // send writes one record that d's commit waits for.
 func (w *worker) send(d *document, record producer.Record, rejected func(error)) {
 	size := sizeOf(record.Key, record.Value, record.Headers)
-	if !w.output.take(d.ctx, size) {
+	if !w.output.acquire(d.ctx, size) {
 		d.abandon()
 		return
 	}
-	d.count(+1)
+	d.addPendingWrites(+1)
 	w.producer.Send(d.ctx, record, func(err error) {
-		w.output.give(size)
+		w.output.release(size)
 		if errors.Is(err, producer.ErrRejected) {
 			rejected(err)
 		} else if err != nil {
 			d.abandon()
 		}
-		w.settle(d)
+		w.writeDone(d)
 	})
 }
 
-// settle counts one write as answered. After the last, it writes the dead letter if there is one, and finishes.
-func (w *worker) settle(d *document) {
-	if !d.count(-1) {
+// writeDone counts one write as answered. After the last, it writes the dead letter if there is one, and finishes.
+func (w *worker) writeDone(d *document) {
+	if !d.addPendingWrites(-1) {
 		return
 	}
 	if d.failure == nil || d.abandoned {
@@ -117,7 +117,7 @@ func (w *worker) finish(d *document) {
 		w.metrics.latency.Observe(time.Since(d.arrived).Seconds())
 	}
 	w.metrics.inFlight.Dec()
-	w.input.give(d.bytes)
+	w.input.release(d.bytes)
 }
 
 func sizeOf(key, value []byte, headers []kafka.Header) int {

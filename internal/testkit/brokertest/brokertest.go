@@ -15,8 +15,8 @@ import (
 	"github.com/treeline-nlp/treeline/producer"
 )
 
-// Patience is how long a helper waits before it fails the test. It allows for a busy machine.
-const Patience = time.Minute
+// Timeout is how long a helper waits before it fails the test. It allows for a busy machine.
+const Timeout = time.Minute
 
 // Partitions is the number of partitions of sentences, trees and scores.
 const Partitions = 3
@@ -58,7 +58,7 @@ func StartEmpty(t testing.TB, options ...kfake.Opt) *Broker {
 // Write writes the records, or fails the test.
 func (b *Broker) Write(records ...producer.Record) {
 	b.t.Helper()
-	ctx, cancel := context.WithTimeout(b.t.Context(), Patience)
+	ctx, cancel := context.WithTimeout(b.t.Context(), Timeout)
 	defer cancel()
 	p := b.NewProducer()
 	defer p.Close()
@@ -70,7 +70,7 @@ func (b *Broker) Write(records ...producer.Record) {
 // Read waits for the topic's first n records, and returns them. N must be positive.
 func (b *Broker) Read(topic string, n int) []consumer.Record {
 	b.t.Helper()
-	ctx, cancel := context.WithTimeout(b.t.Context(), Patience)
+	ctx, cancel := context.WithTimeout(b.t.Context(), Timeout)
 	defer cancel()
 	var records []consumer.Record
 	enough := errors.New("enough")
@@ -88,7 +88,7 @@ func (b *Broker) Read(topic string, n int) []consumer.Record {
 // ReadAll returns what the topic holds now.
 func (b *Broker) ReadAll(topic string) []consumer.Record {
 	b.t.Helper()
-	ctx, cancel := context.WithTimeout(b.t.Context(), Patience)
+	ctx, cancel := context.WithTimeout(b.t.Context(), Timeout)
 	defer cancel()
 	var records []consumer.Record
 	if err := consumer.Replay(ctx, b.Consumer(topic), func(r consumer.Record) error {
@@ -103,7 +103,7 @@ func (b *Broker) ReadAll(topic string) []consumer.Record {
 // Eventually waits for the condition to hold, or fails the test.
 func Eventually(t testing.TB, what string, condition func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(Patience); !condition(); time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(Timeout); !condition(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("timed out waiting until %s", what)
 		}

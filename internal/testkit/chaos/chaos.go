@@ -31,13 +31,13 @@ type Config struct {
 	// Seed fixes the records, the faults, their order, their victims and how long they last. It cannot fix how the
 	// processes interleave, or the leaders that the brokers elect.
 	Seed uint64
-	// Announce gets each fault before it strikes.
+	// Announce gets each fault before it is injected.
 	Announce func(number int, name string)
 }
 
 // Report is the outcome of a run.
 type Report struct {
-	rig.Tally
+	rig.Delivery
 	// Faults counts those of each kind, and Refused the requests that brokers answered with an error.
 	Faults  map[string]int
 	Refused int
@@ -62,14 +62,14 @@ func Run(ctx context.Context, cfg Config) (Report, error) {
 	if err := r.start(ctx); err != nil {
 		return r.report, err
 	}
-	if err := r.strikeAll(ctx); err != nil {
+	if err := r.injectAll(ctx); err != nil {
 		for _, worker := range r.workers {
 			err = worker.Explain(err)
 		}
 		return r.report, err
 	}
-	tally, err := rig.Audit(ctx, r.kafka.Cluster, rig.SentencesIn)
-	r.report.Tally = tally
+	delivery, err := rig.Audit(ctx, r.kafka.Cluster, rig.SentencesIn)
+	r.report.Delivery = delivery
 	return r.report, err
 }
 
@@ -117,16 +117,16 @@ func (r *run) close() {
 	}
 }
 
-// strikeAll deals the faults like cards, so that even a short run has each kind.
-func (r *run) strikeAll(ctx context.Context) error {
-	var deck []int
+// injectAll takes the kinds of fault in shuffled rounds, so that even a short run has each kind.
+func (r *run) injectAll(ctx context.Context) error {
+	var order []int
 	for i := range r.Faults {
-		if len(deck) == 0 {
-			deck = r.random.Perm(len(faults))
+		if len(order) == 0 {
+			order = r.random.Perm(len(faults))
 		}
-		f, share := faults[deck[0]], (i+1)*r.Records/r.Faults-i*r.Records/r.Faults
-		deck = deck[1:]
-		if err := r.strike(ctx, i+1, f, rig.Texts(r.random, share)); err != nil {
+		f, share := faults[order[0]], (i+1)*r.Records/r.Faults-i*r.Records/r.Faults
+		order = order[1:]
+		if err := r.inject(ctx, i+1, f, rig.Texts(r.random, share)); err != nil {
 			return fmt.Errorf("fault %d, %s: %w", i+1, f.name, err)
 		}
 	}
@@ -136,9 +136,9 @@ func (r *run) strikeAll(ctx context.Context) error {
 	return r.checkWorkers()
 }
 
-// strike waits for output, and then feeds the rest of the texts, so that the fault finds work in flight.
+// inject waits for output, and then feeds the rest of the texts, so that the fault finds work in flight.
 // It does not wait for the group to get over the fault before.
-func (r *run) strike(ctx context.Context, number int, f fault, texts []string) error {
+func (r *run) inject(ctx context.Context, number int, f fault, texts []string) error {
 	trees := r.kafka.Topics.Trees
 	before := r.kafka.Count(trees)
 	if err := r.kafka.Feed(ctx, texts[:len(texts)/4]); err != nil {
@@ -152,7 +152,7 @@ func (r *run) strike(ctx context.Context, number int, f fault, texts []string) e
 	if err := r.kafka.Feed(ctx, texts[len(texts)/4:]); err != nil {
 		return err
 	}
-	return errors.Join(f.strike(r, ctx), r.checkWorkers())
+	return errors.Join(f.inject(r, ctx), r.checkWorkers())
 }
 
 func (r *run) checkWorkers() error {

@@ -17,15 +17,15 @@ import (
 // fault breaks something, and returns once it has mended it.
 type fault struct {
 	name   string
-	strike func(*run, context.Context) error
+	inject func(*run, context.Context) error
 }
 
 var faults = []fault{
 	{"kill -9 of a worker", (*run).killWorker},
 	{"kill -9 of a worker whose writes are refused", (*run).killBlockedWorker},
 	{"kill -9 of a plugin", (*run).killPlugin},
-	{"worker stopped past its session", (*run).freezeWorker},
-	{"plugin stopped", (*run).freezePlugin},
+	{"worker stopped past its session", (*run).suspendWorker},
+	{"plugin stopped", (*run).suspendPlugin},
 	{"restart of a broker", (*run).restartBroker},
 	{"restart of all brokers", (*run).restartCluster},
 	{"move of leaders and the coordinator", (*run).moveLeaders},
@@ -36,17 +36,17 @@ var faults = []fault{
 // Kinds is the number of kinds of fault.
 var Kinds = len(faults)
 
-// linger waits for between the given time and half as long again.
-func (r *run) linger(ctx context.Context, least time.Duration) error {
+// wait waits for between the given time and half as long again.
+func (r *run) wait(ctx context.Context, least time.Duration) error {
 	return rig.Sleep(ctx, least+time.Duration(r.random.Int64N(int64(least/2))))
 }
 
 func (r *run) killWorker(context.Context) error {
 	victim := r.random.IntN(workers)
 	r.workers[victim].Kill()
-	successor, err := r.startWorker()
+	replacement, err := r.startWorker()
 	if err == nil {
-		r.workers[victim] = successor
+		r.workers[victim] = replacement
 	}
 	return err
 }
@@ -54,7 +54,7 @@ func (r *run) killWorker(context.Context) error {
 // killBlockedWorker holds the output back for longer than the time between commits. A commit that is early then loses records.
 func (r *run) killBlockedWorker(ctx context.Context) error {
 	defer r.refuse(kmsg.Produce, kerr.NotEnoughReplicas)()
-	return errors.Join(r.linger(ctx, 700*time.Millisecond), r.killWorker(ctx))
+	return errors.Join(r.wait(ctx, 700*time.Millisecond), r.killWorker(ctx))
 }
 
 func (r *run) killPlugin(ctx context.Context) error {
@@ -65,12 +65,12 @@ func (r *run) killPlugin(ctx context.Context) error {
 	return plugin.Kill()
 }
 
-func (r *run) freezePlugin(ctx context.Context) error {
+func (r *run) suspendPlugin(ctx context.Context) error {
 	plugin, err := r.findPlugin(ctx)
 	if err != nil {
 		return err
 	}
-	return r.freeze(ctx, plugin, 500*time.Millisecond)
+	return r.suspend(ctx, plugin, 500*time.Millisecond)
 }
 
 // findPlugin leaves alone the first plugin of a worker that is starting: a worker that cannot start one exits.
@@ -86,27 +86,27 @@ func (r *run) findPlugin(ctx context.Context) (*os.Process, error) {
 	return os.FindProcess(children[0])
 }
 
-// freezeWorker makes a zombie: it wakes with records in flight whose partitions have gone to others.
-func (r *run) freezeWorker(ctx context.Context) error {
+// suspendWorker makes a zombie: it wakes with records in flight whose partitions have gone to others.
+func (r *run) suspendWorker(ctx context.Context) error {
 	worker, err := os.FindProcess(r.workers[r.random.IntN(workers)].PID())
 	if err != nil {
 		return err
 	}
-	return r.freeze(ctx, worker, sessionTimeout+500*time.Millisecond)
+	return r.suspend(ctx, worker, sessionTimeout+500*time.Millisecond)
 }
 
-func (r *run) freeze(ctx context.Context, process *os.Process, least time.Duration) error {
-	thaw, err := rig.Freeze(process)
+func (r *run) suspend(ctx context.Context, process *os.Process, least time.Duration) error {
+	resume, err := rig.Suspend(process)
 	if err != nil {
 		return err
 	}
-	defer thaw()
-	return r.linger(ctx, least)
+	defer resume()
+	return r.wait(ctx, least)
 }
 
 func (r *run) restartBroker(ctx context.Context) error {
 	node := r.random.IntN(brokers)
-	if err := errors.Join(r.kafka.Fake.RemoveNode(int32(node)), r.linger(ctx, 400*time.Millisecond)); err != nil {
+	if err := errors.Join(r.kafka.Fake.RemoveNode(int32(node)), r.wait(ctx, 400*time.Millisecond)); err != nil {
 		return err
 	}
 	_, _, err := r.kafka.Fake.AddNode(int32(node), r.ports[node].number())
@@ -115,7 +115,7 @@ func (r *run) restartBroker(ctx context.Context) error {
 
 func (r *run) restartCluster(ctx context.Context) error {
 	r.kafka.Fake.Close()
-	if err := r.linger(ctx, 400*time.Millisecond); err != nil {
+	if err := r.wait(ctx, 400*time.Millisecond); err != nil {
 		return err
 	}
 	return r.kafka.Reopen()
@@ -130,16 +130,16 @@ func (r *run) moveLeaders(context.Context) error {
 // refuseWrites includes the two errors after which the records are in the log all the same.
 func (r *run) refuseWrites(ctx context.Context) error {
 	defer r.refuse(kmsg.Produce, kerr.NotEnoughReplicas, kerr.NotEnoughReplicasAfterAppend, kerr.RequestTimedOut, kerr.KafkaStorageError)()
-	return r.linger(ctx, 400*time.Millisecond)
+	return r.wait(ctx, 400*time.Millisecond)
 }
 
 func (r *run) refuseCommits(ctx context.Context) error {
 	defer r.refuse(kmsg.OffsetCommit, kerr.CoordinatorNotAvailable, kerr.CoordinatorLoadInProgress, kerr.UnknownServerError)()
-	return r.linger(ctx, 700*time.Millisecond)
+	return r.wait(ctx, 700*time.Millisecond)
 }
 
-// refuse answers a kind of request with one of the errors, until relent is called.
-func (r *run) refuse(request kmsg.Key, errs ...*kerr.Error) (relent func()) {
+// refuse answers a kind of request with one of the errors, until stop is called.
+func (r *run) refuse(request kmsg.Key, errs ...*kerr.Error) (stop func()) {
 	refusal := r.kafka.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{request}, Err: errs[r.random.IntN(len(errs))], Count: -1})
 	return func() {
 		refusal.Remove()

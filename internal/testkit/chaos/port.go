@@ -23,7 +23,7 @@ func openPort() (*port, error) {
 	p := &port{socket: socket}
 	go func() {
 		for conn, err := socket.Accept(); err == nil; conn, err = socket.Accept() {
-			p.hand(conn)
+			p.forward(conn)
 		}
 	}()
 	return p, nil
@@ -31,7 +31,7 @@ func openPort() (*port, error) {
 
 func (p *port) number() int { return int(netip.MustParseAddrPort(p.socket.Addr().String()).Port()) }
 
-func (p *port) hand(conn net.Conn) {
+func (p *port) forward(conn net.Conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.current == nil {
@@ -52,7 +52,7 @@ func (p *port) listen() net.Listener {
 	return p.current
 }
 
-// listener is one life of a broker. Closing it cuts every connection, as the death of a process does.
+// listener is one run of a broker. Closing it cuts every connection, as the death of a process does.
 type listener struct {
 	port     *port
 	incoming chan net.Conn

@@ -11,8 +11,8 @@ import (
 	"github.com/treeline-nlp/treeline/internal/kafka/deadletter"
 )
 
-// Tally counts what went wrong between the sentences topic and the topics that answer it.
-type Tally struct {
+// Delivery counts what went wrong between the sentences topic and the topics that answer it.
+type Delivery struct {
 	// Inputs counts records of the sentences topic, and Due the trees, scores and dead letters that they call for.
 	Inputs, Due int
 	// Lost and Repeated count those that never came, and the deliveries after the first.
@@ -25,8 +25,8 @@ type Tally struct {
 	Mixed int
 }
 
-// Sound reports whether delivery was at least once and in order.
-func (t Tally) Sound() bool { return t.Inputs > 0 && t.Lost+t.Disordered+t.Stray == 0 }
+// OK reports whether delivery was at least once and in order.
+func (t Delivery) OK() bool { return t.Inputs > 0 && t.Lost+t.Disordered+t.Stray == 0 }
 
 // answer names a tree or a score.
 type answer struct {
@@ -37,13 +37,13 @@ type answer struct {
 // place is where an answer belongs: its partition, and its rank among all that are due.
 type place struct{ partition, rank int }
 
-// Audit reads the topics and tallies them. The input must have no keys or ids.
+// Audit reads the topics and counts what went wrong. The input must have no keys or ids.
 // Sentences says how many an input has, or 0 if it must become a dead letter.
-func Audit(ctx context.Context, c *cluster.Cluster, sentences func(input []byte) int) (Tally, error) {
-	var tally Tally
+func Audit(ctx context.Context, c *cluster.Cluster, sentences func(input []byte) int) (Delivery, error) {
+	var delivery Delivery
 	answers, letters := map[answer]place{}, map[string]bool{}
 	if err := consumer.Replay(ctx, c.Consumer(c.Topics.Sentences), func(r consumer.Record) error {
-		tally.Inputs++
+		delivery.Inputs++
 		count := sentences(r.Value)
 		if count == 0 {
 			letters[deadletter.Origin(r)] = true
@@ -53,19 +53,19 @@ func Audit(ctx context.Context, c *cluster.Cluster, sentences func(input []byte)
 		}
 		return nil
 	}); err != nil {
-		return tally, err
+		return delivery, err
 	}
-	tally.Due = 2*len(answers) + len(letters)
+	delivery.Due = 2*len(answers) + len(letters)
 	for _, topic := range []string{c.Topics.Trees, c.Topics.Scores} {
-		if err := tally.addAnswers(ctx, c.Consumer(topic), answers); err != nil {
-			return tally, err
+		if err := delivery.addAnswers(ctx, c.Consumer(topic), answers); err != nil {
+			return delivery, err
 		}
 	}
-	err := tally.addLetters(ctx, c.Consumer(c.Topics.DeadLetters), letters)
-	return tally, err
+	err := delivery.addLetters(ctx, c.Consumer(c.Topics.DeadLetters), letters)
+	return delivery, err
 }
 
-func (t *Tally) addAnswers(ctx context.Context, topic consumer.Config, due map[answer]place) error {
+func (t *Delivery) addAnswers(ctx context.Context, topic consumer.Config, due map[answer]place) error {
 	missing, latest, grammars := maps.Clone(due), map[int]int{}, map[string]string{}
 	err := consumer.Replay(ctx, topic, func(r consumer.Record) error {
 		var got struct {
@@ -98,7 +98,7 @@ func (t *Tally) addAnswers(ctx context.Context, topic consumer.Config, due map[a
 	return err
 }
 
-func (t *Tally) addLetters(ctx context.Context, topic consumer.Config, due map[string]bool) error {
+func (t *Delivery) addLetters(ctx context.Context, topic consumer.Config, due map[string]bool) error {
 	missing := maps.Clone(due)
 	err := consumer.Replay(ctx, topic, func(r consumer.Record) error {
 		switch name := string(r.Key); {

@@ -25,8 +25,8 @@ func TestAuditSeesEveryKindOfFault(t *testing.T) {
 		producer.Record{Topic: b.Topics.DeadLetters, Key: []byte("treeline.sentences/0/3")},
 	)
 	got, err := rig.Audit(t.Context(), b.Cluster, func(input []byte) int { return len(input) })
-	want := rig.Tally{Inputs: 5, Due: 10, Lost: 3, Repeated: 1, Disordered: 1, Stray: 1, Mixed: 1}
-	if err != nil || got != want || got.Sound() {
+	want := rig.Delivery{Inputs: 5, Due: 10, Lost: 3, Repeated: 1, Disordered: 1, Stray: 1, Mixed: 1}
+	if err != nil || got != want || got.OK() {
 		t.Errorf("got %+v and %v, want %+v", got, err, want)
 	}
 }

@@ -65,7 +65,7 @@ func (k *Kafka) Close() {
 
 // Feed writes texts to the partitions of the sentences topic in turn.
 func (k *Kafka) Feed(ctx context.Context, texts []string) error {
-	ctx, cancel := context.WithTimeout(ctx, Patience)
+	ctx, cancel := context.WithTimeout(ctx, Timeout)
 	defer cancel()
 	records := make([]producer.Record, len(texts))
 	for i, text := range texts {

@@ -100,7 +100,7 @@ func (p *Process) Stop() error {
 
 // Wait returns an error unless the process exits with 0. It kills one that takes too long.
 func (p *Process) Wait() error {
-	defer time.AfterFunc(Patience, p.Kill).Stop()
+	defer time.AfterFunc(Timeout, p.Kill).Stop()
 	<-p.exited
 	return p.Explain(p.err)
 }
@@ -136,7 +136,7 @@ func (p *Process) Call(route string, header http.Header, body string) (status in
 		return 0, "", err
 	}
 	maps.Copy(request.Header, header)
-	response, err := (&http.Client{Timeout: Patience}).Do(request)
+	response, err := (&http.Client{Timeout: Timeout}).Do(request)
 	if err != nil {
 		return 0, "", err
 	}

@@ -10,5 +10,5 @@ import (
 
 func diesWithParent() *syscall.SysProcAttr { return nil }
 
-// Freeze is not supported on this system.
-func Freeze(*os.Process) (thaw func(), err error) { return nil, errors.ErrUnsupported }
+// Suspend is not supported on this system.
+func Suspend(*os.Process) (resume func(), err error) { return nil, errors.ErrUnsupported }

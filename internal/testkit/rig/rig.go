@@ -10,8 +10,8 @@ import (
 	"time"
 )
 
-// Patience is how long anything is waited for. It allows for a busy machine.
-const Patience = 2 * time.Minute
+// Timeout is how long anything is waited for. It allows for a busy machine.
+const Timeout = 2 * time.Minute
 
 // Build compiles the program as `make build` does. The working directory must be inside the module.
 func Build(ctx context.Context, output string, flags ...string) error {
@@ -26,7 +26,7 @@ func Build(ctx context.Context, output string, flags ...string) error {
 
 // Await waits for the condition to hold.
 func Await(ctx context.Context, what string, condition func() bool) error {
-	ctx, cancel := context.WithTimeout(ctx, Patience)
+	ctx, cancel := context.WithTimeout(ctx, Timeout)
 	defer cancel()
 	for !condition() {
 		if err := Sleep(ctx, 20*time.Millisecond); err != nil {

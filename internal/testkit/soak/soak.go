@@ -26,8 +26,8 @@ type Config struct {
 	// Grammars are two or more different files, which take turns.
 	Grammars [][]byte
 	Swaps    int
-	// Pause is the time from the end of a swap to the next. Calm is how long the worker first runs with no swap.
-	Pause, Calm time.Duration
+	// Pause is the time from the end of a swap to the next. Baseline is how long the worker first runs with no swap.
+	Pause, Baseline time.Duration
 	// Backlog is how many records are kept waiting.
 	Backlog int
 	// Texts returns the next n records, and Sentences is for [rig.Audit].
@@ -37,9 +37,9 @@ type Config struct {
 
 // Report is the outcome of a run.
 type Report struct {
-	rig.Tally
-	// CalmGap is the longest time between two trees before the first swap, and Gap the longest from then on.
-	CalmGap, Gap time.Duration
+	rig.Delivery
+	// BaselineGap is the longest time between two trees before the first swap, and Gap the longest from then on.
+	BaselineGap, Gap time.Duration
 	// Leaked counts plugin processes beyond the one in use, and those that outlive the worker.
 	Leaked int
 	Swaps  []Swap
@@ -125,10 +125,10 @@ func (r *run) underLoad(ctx context.Context) error {
 	})
 	group.Go(func() error {
 		defer done()
-		if err := rig.Sleep(ctx, r.Calm); err != nil {
+		if err := rig.Sleep(ctx, r.Baseline); err != nil {
 			return err
 		}
-		r.report.CalmGap = longest.take()
+		r.report.BaselineGap = longest.take()
 		for turn := 1; turn <= r.Swaps; turn++ {
 			if err := r.swap(ctx, turn); err != nil {
 				return fmt.Errorf("swap %d: %w", turn, err)
@@ -179,6 +179,6 @@ func (r *run) finish(ctx context.Context) (err error) {
 			r.report.Leaked++
 		}
 	}
-	r.report.Tally, err = rig.Audit(ctx, r.kafka.Cluster, r.Sentences)
+	r.report.Delivery, err = rig.Audit(ctx, r.kafka.Cluster, r.Sentences)
 	return err
 }

@@ -11,33 +11,33 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
-// Dialect is a vocabulary, and a shape that its sentences take.
-type Dialect struct {
+// Domain is a vocabulary, and a shape that its sentences take.
+type Domain struct {
 	nouns, verbs, links string
 	// shape takes a subject, a verb, an object, a link and another noun phrase.
 	shape string
 }
 
-// The dialects share only "the", "a" and the full stop, so one grammar can know them all. Contrary is the exception:
+// The domains share only "the", "a" and the full stop, so one grammar can know them all. Contrary is the exception:
 // it has the words of Everyday and other trees.
 var (
-	Everyday = Dialect{
+	Everyday = Domain{
 		"dog cat bird child farmer garden house river stick ball", "saw chased found watched carried", "with near behind",
 		"(S %s (VP (VBD %s) %s (PP (IN %s) %s)) (. .))",
 	}
-	Medical = Dialect{
+	Medical = Domain{
 		"gene cell protein enzyme tumour tissue receptor allele embryo kinase", "encoded inhibited induced bound expressed", "of from within",
 		"(S %s (VP (VBD %s) (NP %s (SOURCE (OF %s) %s))) (. .))",
 	}
-	Legal = Dialect{
+	Legal = Domain{
 		"court tenant lease clause party estate deed claim trust lien", "voids binds grants waives assigns", "and or nor",
 		"(CLAUSE %s (ACT (VBZ %s) (LIST %s (CC %s) %s)) (. .))",
 	}
-	Contrary = Dialect{Everyday.nouns, Everyday.verbs, Everyday.links, "(S (EVENT %s (VBD %s)) (GOAL %s (IN %s)) %s (. .))"}
+	Contrary = Domain{Everyday.nouns, Everyday.verbs, Everyday.links, "(S (EVENT %s (VBD %s)) (GOAL %s (IN %s)) %s (. .))"}
 )
 
 // Trees returns n trees. The same seed gives the same trees, and two seeds rarely share one.
-func (d Dialect) Trees(seed uint64, n int) []*tree.Tree {
+func (d Domain) Trees(seed uint64, n int) []*tree.Tree {
 	random := rand.New(rand.NewPCG(seed, 0))
 	pick := func(words string) string {
 		choices := strings.Fields(words)
@@ -55,7 +55,7 @@ func (d Dialect) Trees(seed uint64, n int) []*tree.Tree {
 	return trees
 }
 
-// Grammar trains on the everyday dialect. With no span model it takes milliseconds, and so does adapting it.
+// Grammar trains on the everyday domain. With no span model it takes milliseconds, and so does adapting it.
 func Grammar(ctx context.Context) (*parserkit.Grammar, error) {
 	return parserkit.Train(ctx, Everyday.Trees(1, 100), parserkit.TrainOptions{Cycles: 1, Grammars: 1, NoSpanModel: true})
 }

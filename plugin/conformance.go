@@ -13,8 +13,8 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit"
 )
 
-// duties are the checks of a running plugin. That every answer is a sound tree over its words is checked by each call.
-var duties = []struct {
+// conformanceChecks are the checks of a running plugin. That every answer is a sound tree over its words is checked by each call.
+var conformanceChecks = []struct {
 	name  string
 	check func(context.Context, *process) error
 }{
@@ -33,8 +33,8 @@ var duties = []struct {
 
 var plainSentences = sentencesOf("The old dog chased a cat in the garden .")
 
-// ladder returns sentences of 1 to n words, so that an answer in the wrong place has the wrong length.
-func ladder(n int) []parserkit.Sentence {
+// sentencesUpTo returns sentences of 1 to n words, so that an answer in the wrong place has the wrong length.
+func sentencesUpTo(n int) []parserkit.Sentence {
 	words := slices.Repeat(strings.Fields("dogs chase the cats and"), n)
 	sentences := make([]parserkit.Sentence, n)
 	for i := range sentences {
@@ -44,7 +44,7 @@ func ladder(n int) []parserkit.Sentence {
 }
 
 func checkBatch(ctx context.Context, p *process) error {
-	_, err := p.parseAll(ctx, ladder(maxBatch), parserkit.Options{})
+	_, err := p.parseAll(ctx, sentencesUpTo(maxBatch), parserkit.Options{})
 	return err
 }
 
@@ -84,7 +84,7 @@ func checkLimits(ctx context.Context, p *process) error {
 
 func checkConcurrency(ctx context.Context, p *process) error {
 	const calls = 8
-	sentences := ladder(calls)
+	sentences := sentencesUpTo(calls)
 	var group errgroup.Group
 	for i := range calls {
 		group.Go(func() error {
@@ -98,7 +98,7 @@ func checkConcurrency(ctx context.Context, p *process) error {
 func checkCancellation(ctx context.Context, p *process) error {
 	brief, cancel := context.WithTimeout(ctx, 2*time.Millisecond)
 	defer cancel()
-	_, _ = p.parse(brief, ladder(maxBatch), parserkit.Options{})
+	_, _ = p.parse(brief, sentencesUpTo(maxBatch), parserkit.Options{})
 	return p.probe(ctx)
 }
 

@@ -10,14 +10,14 @@ import (
 	"github.com/twmb/franz-go/pkg/kfake"
 )
 
-// never is a cleaning interval, in milliseconds, of about thirty years.
-const never = "1000000000000"
+// neverClean is a cleaning interval, in milliseconds, of about thirty years.
+const neverClean = "1000000000000"
 
-// tidy compacts and expires the topics in dir, before the broker takes clients.
+// compactOffline compacts and expires the topics in dir, before the broker takes clients.
 //
 // kfake compacts a partition by deleting its files and then writing new ones, and a crash between the two would lose
 // the partition. So its own cleaner is off, and this works beside a backup, which the next start restores.
-func tidy(dir string) error {
+func compactOffline(dir string) error {
 	backup, partial := dir+".backup", dir+".partial"
 	if _, err := os.Stat(backup); err == nil {
 		if err := os.RemoveAll(dir); err != nil {
@@ -36,7 +36,7 @@ func tidy(dir string) error {
 	if err := os.Rename(partial, backup); err != nil {
 		return err
 	}
-	cluster, err := kfake.NewCluster(kfake.NumBrokers(1), kfake.DataDir(dir), kfake.SyncWrites(), kfake.ListenFn(listenToNobody))
+	cluster, err := kfake.NewCluster(kfake.NumBrokers(1), kfake.DataDir(dir), kfake.SyncWrites(), kfake.ListenFn(listenAndClose))
 	if err != nil {
 		return err
 	}
@@ -46,7 +46,7 @@ func tidy(dir string) error {
 	return errors.Join(os.Rename(backup, partial), os.RemoveAll(partial))
 }
 
-func listenToNobody(network, address string) (net.Listener, error) {
+func listenAndClose(network, address string) (net.Listener, error) {
 	listener, err := net.Listen(network, address)
 	if err != nil {
 		return nil, err

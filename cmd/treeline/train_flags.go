@@ -14,8 +14,8 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
-// learningFlags are those that train and adapt share.
-type learningFlags struct {
+// trainFlags are those that train and adapt share.
+type trainFlags struct {
 	output     training.Output
 	dev        []string
 	unlabelled []string // only adapt sets it
@@ -25,7 +25,7 @@ type learningFlags struct {
 	note       string
 }
 
-func (f *learningFlags) register(cmd *cobra.Command) {
+func (f *trainFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVarP((*string)(&f.output), "output", "o", "", "grammar `file` to write")
 	flags.StringArrayVar(&f.dev, "dev", nil,
@@ -42,7 +42,7 @@ func (f *learningFlags) register(cmd *cobra.Command) {
 type learner func(trees, dev []*tree.Tree, show func(parserkit.Progress)) (*parserkit.Grammar, error)
 
 // run reads the treebanks, and saves whatever grammar comes of them, even with an error.
-func (f *learningFlags) run(cmd *cobra.Command, paths []string, learn learner) error {
+func (f *trainFlags) run(cmd *cobra.Command, paths []string, learn learner) error {
 	inputs := slices.Concat(paths, f.dev, f.unlabelled)
 	if err := input.CheckStdinOnce(inputs); err != nil {
 		return err
@@ -76,7 +76,7 @@ func (f *learningFlags) run(cmd *cobra.Command, paths []string, learn learner) e
 	return err
 }
 
-func (f *learningFlags) load(paths []string) ([]*tree.Tree, error) {
+func (f *trainFlags) load(paths []string) ([]*tree.Tree, error) {
 	if len(paths) == 0 {
 		return nil, nil
 	}

@@ -5,11 +5,11 @@ import (
 	"time"
 )
 
-// patience is how long a pipe may be silent before its writer is taken to be waiting for an answer.
-const patience = 100 * time.Millisecond
+// idleTimeout is how long a pipe may be silent before its writer is taken to be waiting for an answer.
+const idleTimeout = 100 * time.Millisecond
 
-// pump reads ahead on a goroutine of its own, and so can tell whether a read would wait.
-type pump struct {
+// readAhead reads on a goroutine of its own, and so can tell whether a read would wait.
+type readAhead struct {
 	blocks  chan block
 	stopped chan struct{}
 	current block
@@ -21,8 +21,8 @@ type block struct {
 	err  error
 }
 
-func newPump(r io.Reader) *pump {
-	p := &pump{blocks: make(chan block, 1), stopped: make(chan struct{})}
+func newReadAhead(r io.Reader) *readAhead {
+	p := &readAhead{blocks: make(chan block, 1), stopped: make(chan struct{})}
 	go func() {
 		for {
 			data := make([]byte, 4096)
@@ -40,11 +40,11 @@ func newPump(r io.Reader) *pump {
 	return p
 }
 
-func (p *pump) stop() { close(p.stopped) }
+func (p *readAhead) stop() { close(p.stopped) }
 
-func (p *pump) isEmpty() bool { return len(p.current.data) == 0 && p.current.err == nil }
+func (p *readAhead) isEmpty() bool { return len(p.current.data) == 0 && p.current.err == nil }
 
-func (p *pump) Read(into []byte) (int, error) {
+func (p *readAhead) Read(into []byte) (int, error) {
 	if p.isEmpty() {
 		p.current, p.silent = <-p.blocks, false
 	}
@@ -56,11 +56,11 @@ func (p *pump) Read(into []byte) (int, error) {
 }
 
 // idle waits for its answer only once in each silence.
-func (p *pump) idle() bool {
+func (p *readAhead) idle() bool {
 	if p.isEmpty() && !p.silent {
 		select {
 		case p.current = <-p.blocks:
-		case <-time.After(patience):
+		case <-time.After(idleTimeout):
 			p.silent = true
 		}
 	}
