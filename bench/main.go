@@ -11,23 +11,13 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func commands() []*cobra.Command {
-	return []*cobra.Command{
-		newPeerCommand(),
-		newTokeniserCommand(),
-		newConfidenceCommand(),
-		newActiveCommand(),
-		newScrambledCommand(),
-		newStreamCommand(),
-		newSwapsCommand(),
-		newChaosCommand(),
-		newEditsCommand(),
-	}
-}
-
 func main() {
 	root := &cobra.Command{Use: "bench", Short: "Measure Treeline", SilenceErrors: true, SilenceUsage: true}
-	root.AddCommand(commands()...)
+	root.AddCommand(
+		newPeerCommand(), newTokeniserCommand(), newConfidenceCommand(),
+		newActiveCommand(), newScrambledCommand(), newEditsCommand(),
+		newStreamCommand(), newSwapsCommand(), newChaosCommand(),
+	)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := root.ExecuteContext(ctx)
 	stop()

@@ -5,16 +5,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"os/exec"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
-)
 
-var highWaterMark = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
+	"github.com/prometheus/procfs"
+)
 
 // usage is what one run of a program took and gave.
 type usage struct {
@@ -66,18 +63,15 @@ func measureUsage(ctx context.Context, command, lines []string) (usage, error) {
 
 // watchMemory polls Linux's high-water mark. The figure that wait returns would never be below this program's own.
 func watchMemory(pid int, ended <-chan struct{}) (megabytes float64) {
-	ticker := time.NewTicker(20 * time.Millisecond)
-	defer ticker.Stop()
+	process, _ := procfs.NewProc(pid) // Without /proc there is no status either.
 	for {
 		select {
 		case <-ended:
 			return megabytes
-		case <-ticker.C:
+		case <-time.After(20 * time.Millisecond):
 		}
-		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-		if match := highWaterMark.FindSubmatch(status); match != nil {
-			kilobytes, _ := strconv.ParseFloat(string(match[1]), 64)
-			megabytes = kilobytes / 1024
+		if status, err := process.NewStatus(); err == nil {
+			megabytes = max(megabytes, float64(status.VmHWM)/(1<<20))
 		}
 	}
 }

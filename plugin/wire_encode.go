@@ -39,11 +39,7 @@ func encodeResult(r parserkit.Result) *pluginpb.Result {
 		}
 	}
 	for _, scored := range r.KBest {
-		flat := &pluginpb.Tree{}
-		for _, child := range scored.Tree.Children {
-			flatten(child, flat)
-		}
-		encoded.Kbest = append(encoded.Kbest, &pluginpb.ScoredTree{Tree: flat, Probability: scored.Probability})
+		encoded.Kbest = append(encoded.Kbest, &pluginpb.ScoredTree{Tree: flatten(scored.Tree), Probability: scored.Probability})
 	}
 	return encoded
 }
@@ -58,16 +54,14 @@ func encodeConstituents(constituents []parserkit.Constituent) []*schemas.Constit
 	return encoded
 }
 
-// flatten appends the tags and the phrases of t to flat.
-func flatten(t *tree.Tree, flat *pluginpb.Tree) {
-	if t.IsLeaf() {
-		flat.Tags = append(flat.Tags, t.Label)
-		return
+// flatten returns the tags and the phrases below the top of t.
+func flatten(t *tree.Tree) *pluginpb.Tree {
+	flat, below := &pluginpb.Tree{}, &tree.Tree{Label: tree.Root, Children: t.Children}
+	for _, leaf := range t.Leaves() {
+		flat.Tags = append(flat.Tags, leaf.Label)
 	}
-	phrase := &schemas.Constituent{Label: t.Label, Start: int32(len(flat.Tags))}
-	flat.Constituents = append(flat.Constituents, phrase)
-	for _, child := range t.Children {
-		flatten(child, flat)
+	for _, s := range below.Spans() {
+		flat.Constituents = append(flat.Constituents, &schemas.Constituent{Label: s.Label, Start: int32(s.Start), End: int32(s.End)})
 	}
-	phrase.End = int32(len(flat.Tags))
+	return flat
 }

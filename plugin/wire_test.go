@@ -2,12 +2,12 @@ package plugin
 
 import (
 	"reflect"
-	"strings"
 	"testing"
 	"time"
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 	"github.com/treeline-nlp/treeline/schemas"
@@ -56,9 +56,8 @@ func TestUnsoundAnswersAreRefused(t *testing.T) {
 	} {
 		r := encodeResult(fullResult())
 		spoil(r)
-		if _, err := decodeResult(r, fullResult().Tree.Words()); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
+		_, err := decodeResult(r, fullResult().Tree.Words())
+		check.ErrorContains(t, err, want)
 	}
 }
 
@@ -76,9 +75,7 @@ func FuzzAnswer(f *testing.F) {
 		if err != nil {
 			return
 		}
-		var flat pluginpb.Tree
-		flatten(r.Tree, &flat)
-		if !reflect.DeepEqual(r.Tree.Words(), words) || len(flat.GetConstituents()) != 1+len(r.Constituents) {
+		if !reflect.DeepEqual(r.Tree.Words(), words) || len(r.Tree.Spans()) != len(r.Constituents) {
 			t.Fatalf("got %s for %v", r.Tree, r.Constituents)
 		}
 	})

@@ -28,56 +28,50 @@ TOPIC/PARTITION/OFFSET. Mend the cause, for example with a worker's flag, and th
 	return withEnvironment(cmd)
 }
 
-func addLetterFlags(cmd *cobra.Command, kafka *cluster.Settings, filter *deadletter.Filter) {
+// onLetters makes cmd a command that works on the letters which its arguments and flags choose.
+func onLetters(cmd *cobra.Command, run func(*cluster.Cluster, deadletter.Filter) error) *cobra.Command {
+	var kafka cluster.Settings
 	kafka.AddFlags(cmd.Flags())
-	cmd.Flags().StringVar(&filter.Reason, "reason", "", "only the letters with this `reason`, as list shows it")
+	reason := cmd.Flags().String("reason", "", "only the letters with this `reason`, as list shows it")
+	cmd.RunE = func(_ *cobra.Command, names []string) error {
+		c, err := kafka.Open(slog.Default())
+		if err != nil {
+			return err
+		}
+		return run(c, deadletter.Filter{Names: names, Reason: *reason})
+	}
+	return cmd
 }
 
 func newDeadLettersListCommand() *cobra.Command {
-	var (
-		kafka  cluster.Settings
-		filter deadletter.Filter
-		format string
-	)
 	cmd := &cobra.Command{
 		Use:   "list [LETTER...]",
 		Short: "Print the letters that have not been replayed",
 		Long: `List prints a line for each letter that has not been replayed: its name, time, reason and cause, between tabs.
 JSON also has the record's key, value and headers, in base64.`,
 		Example: "  treeline dead-letters list --format json treeline.sentences/0/17",
-		RunE: func(cmd *cobra.Command, names []string) error {
-			if format != "text" && format != "json" {
-				return fmt.Errorf("--format is %q: use text or json", format)
-			}
-			c, err := kafka.Open(slog.Default())
-			if err != nil {
-				return err
-			}
-			filter.Names = names
-			return deadletter.Each(cmd.Context(), c, filter, func(letter *schemas.DeadLetter) (err error) {
-				line := fmt.Appendf(nil, "%s\t%s\t%s\t%s", tail.Printable(deadletter.Name(letter)),
-					letter.GetTime().AsTime().Format(time.RFC3339), tail.Printable(letter.GetReason()), tail.Printable(letter.GetCause()))
-				if format == "json" {
-					if line, err = schemas.Marshal(schemas.JSON, letter); err != nil {
-						return err
-					}
-				}
-				_, err = cmd.OutOrStdout().Write(append(line, '\n'))
-				return err
-			})
-		},
 	}
-	addLetterFlags(cmd, &kafka, &filter)
-	cmd.Flags().StringVar(&format, "format", "text", "`form` of the output: text or json")
+	format := cmd.Flags().String("format", "text", "`form` of the output: text or json")
 	completeWith(cmd, "format", "text", "json")
-	return cmd
+	return onLetters(cmd, func(c *cluster.Cluster, filter deadletter.Filter) error {
+		if *format != "text" && *format != "json" {
+			return fmt.Errorf("--format is %q: use text or json", *format)
+		}
+		return deadletter.Each(cmd.Context(), c, filter, func(letter *schemas.DeadLetter) (err error) {
+			line := fmt.Appendf(nil, "%s\t%s\t%s\t%s", tail.Printable(deadletter.Name(letter)),
+				letter.GetTime().AsTime().Format(time.RFC3339), tail.Printable(letter.GetReason()), tail.Printable(letter.GetCause()))
+			if *format == "json" {
+				if line, err = schemas.Marshal(schemas.JSON, letter); err != nil {
+					return err
+				}
+			}
+			_, err = cmd.OutOrStdout().Write(append(line, '\n'))
+			return err
+		})
+	})
 }
 
 func newDeadLettersReplayCommand() *cobra.Command {
-	var (
-		kafka  cluster.Settings
-		filter deadletter.Filter
-	)
 	cmd := &cobra.Command{
 		Use:   "replay [LETTER...]",
 		Short: "Write letters' records to their topics again",
@@ -85,17 +79,10 @@ func newDeadLettersReplayCommand() *cobra.Command {
 as replayed. A record keeps its id. One that fails again gets a new letter.`,
 		Example: `  treeline dead-letters replay
   treeline dead-letters replay treeline.sentences/0/17`,
-		RunE: func(cmd *cobra.Command, names []string) error {
-			c, err := kafka.Open(slog.Default())
-			if err != nil {
-				return err
-			}
-			filter.Names = names
-			return deadletter.Replay(cmd.Context(), c, filter, func(name string) {
-				fmt.Fprintln(cmd.OutOrStdout(), "replayed", tail.Printable(name))
-			})
-		},
 	}
-	addLetterFlags(cmd, &kafka, &filter)
-	return cmd
+	return onLetters(cmd, func(c *cluster.Cluster, filter deadletter.Filter) error {
+		return deadletter.Replay(cmd.Context(), c, filter, func(name string) {
+			fmt.Fprintln(cmd.OutOrStdout(), "replayed", tail.Printable(name))
+		})
+	})
 }

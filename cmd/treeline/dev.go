@@ -62,15 +62,6 @@ The embedded broker is for trying Treeline out, not for production: it has no re
 	return withEnvironment(cmd)
 }
 
-// parts lists what dev runs. Each part adds its routes and checks to the server, and returns when its context ends.
-func (f *devFlags) parts(c *cluster.Cluster, follower *hotswap.Follower, server *service.Server) []func(context.Context) error {
-	return []func(context.Context) error{
-		func(ctx context.Context) error { return f.worker.run(ctx, c, follower, server) },
-		func(ctx context.Context) error { return sidecar.Run(ctx, f.sidecar, c, server) },
-		func(ctx context.Context) error { return review.Run(ctx, f.review, c, follower.Host, server) },
-	}
-}
-
 func (f *devFlags) run(cmd *cobra.Command) (err error) {
 	ctx := cmd.Context()
 	if err := f.settle(); err != nil {
@@ -97,23 +88,20 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 		return unlessStopped(ctx, err)
 	}
 	slog.Info("the embedded broker is up", "kafka", embedded.Address(), "http", server.Address(), "data", f.dataDir)
-	follower, err := hotswap.Start(ctx, f.worker.plugin, c, server.Metrics, slog.Default())
-	if err != nil {
-		return unlessStopped(ctx, err)
-	}
-	defer follower.Close()
-
-	parts, ctx := errgroup.WithContext(ctx)
-	for _, part := range f.parts(c, follower, server) {
-		parts.Go(func() error { return part(ctx) })
-	}
-	if server.AwaitReady(ctx) {
-		if f.sample {
-			showSample(ctx, c, cmd.OutOrStdout())
+	return withPlugin(ctx, f.worker.plugin, c, server, func(follower *hotswap.Follower) error {
+		// Each service adds its routes and checks to the server, and returns when its context ends.
+		services, ctx := errgroup.WithContext(ctx)
+		services.Go(func() error { return f.worker.run(ctx, c, follower, server) })
+		services.Go(func() error { return sidecar.Run(ctx, f.sidecar, c, server) })
+		services.Go(func() error { return review.Run(ctx, f.review, c, follower.Host, server) })
+		if server.AwaitReady(ctx) {
+			if f.sample {
+				showSample(ctx, c, cmd.OutOrStdout())
+			}
+			printInstructions(cmd, c, server, page)
 		}
-		printInstructions(cmd, c, server, page)
-	}
-	return parts.Wait()
+		return services.Wait()
+	})
 }
 
 func (f *devFlags) settle() (err error) {

@@ -10,29 +10,6 @@ import (
 // version is set by the linker in release builds.
 var version string
 
-func commands() []*cobra.Command {
-	return []*cobra.Command{
-		// One a line, in the order that help lists them.
-		newParseCommand(),
-		newEvalCommand(),
-		newTrainCommand(),
-		newAdaptCommand(),
-		newInspectCommand(),
-		newDevCommand(),
-		newWorkerCommand(),
-		newSidecarCommand(),
-		newReviewCommand(),
-		newSendCommand(),
-		newTailCommand(),
-		newCorrectCommand(),
-		newExportCommand(),
-		newGrammarCommand(),
-		newTopicsCommand(),
-		newDeadLettersCommand(),
-		newPluginCommand(),
-	}
-}
-
 func newRootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	var logging logFlags
@@ -59,7 +36,12 @@ func newRootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nSee '%s --help'", err, cmd.CommandPath())
 	})
-	root.AddCommand(commands()...)
+	root.AddCommand( // In the order that help lists them.
+		newParseCommand(), newEvalCommand(), newTrainCommand(), newAdaptCommand(), newInspectCommand(),
+		newDevCommand(), newWorkerCommand(), newSidecarCommand(), newReviewCommand(),
+		newSendCommand(), newTailCommand(), newCorrectCommand(), newExportCommand(),
+		newGrammarCommand(), newTopicsCommand(), newDeadLettersCommand(), newPluginCommand(),
+	)
 	addUsageToArgumentErrors(root)
 	return root
 }

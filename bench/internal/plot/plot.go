@@ -1,4 +1,4 @@
-// Package plot draws small line and scatter charts as SVG.
+// Package plot draws small line charts as SVG.
 package plot
 
 import (
@@ -27,8 +27,8 @@ type Chart struct {
 type Series struct {
 	Name   string
 	Points []Point
-	// Scatter leaves out the line between the points. Hollow draws rings for dots, and a dashed line.
-	Scatter, Hollow bool
+	// Hollow draws rings for dots, and a dashed line.
+	Hollow bool
 	// Colour picks a colour by number, from 1, so that series can share one. Zero takes the next.
 	Colour int
 }
@@ -40,10 +40,7 @@ type Point struct {
 }
 
 // Save writes the chart to an SVG file.
-func (c Chart) Save(path string) error { return os.WriteFile(path, []byte(c.SVG()), 0o644) }
-
-// SVG returns the chart as a document.
-func (c Chart) SVG() string {
+func (c Chart) Save(path string) error {
 	var xs, ys []float64
 	for _, series := range c.Series {
 		for _, p := range series.Points {
@@ -59,7 +56,7 @@ func (c Chart) SVG() string {
 	for i, series := range c.Series {
 		d.series(i, series)
 	}
-	return d.String() + "</svg>\n"
+	return os.WriteFile(path, []byte(d.String()+"</svg>\n"), 0o644)
 }
 
 type drawing struct {
@@ -92,13 +89,11 @@ func (d *drawing) series(index int, s Series) {
 	dot := func(x, y float64) {
 		fmt.Fprintf(d, `<circle cx="%.1f" cy="%.1f" r="4" fill="%s" stroke="%s" stroke-width="2"/>`+"\n", x, y, fill, colour)
 	}
-	if !s.Scatter {
-		d.WriteString(`<polyline points="`)
-		for _, p := range s.Points {
-			fmt.Fprintf(d, "%.1f,%.1f ", d.x.place(p.X), d.y.place(p.Y))
-		}
-		fmt.Fprintf(d, `" fill="none" stroke="%s" stroke-width="2" stroke-dasharray="%s"/>`+"\n", colour, dashes)
+	d.WriteString(`<polyline points="`)
+	for _, p := range s.Points {
+		fmt.Fprintf(d, "%.1f,%.1f ", d.x.place(p.X), d.y.place(p.Y))
 	}
+	fmt.Fprintf(d, `" fill="none" stroke="%s" stroke-width="2" stroke-dasharray="%s"/>`+"\n", colour, dashes)
 	for _, p := range s.Points {
 		dot(d.x.place(p.X), d.y.place(p.Y))
 		d.text(d.x.place(p.X)+7, d.y.place(p.Y)-7, `font-size="11"`, p.Label)

@@ -13,16 +13,13 @@ type metrics struct {
 
 func newMetrics(registerer prometheus.Registerer) metrics {
 	with := promauto.With(registerer)
+	counter := func(name, help string) prometheus.Counter {
+		return with.NewCounter(prometheus.CounterOpts{Name: name, Help: help})
+	}
 	return metrics{
-		swaps: with.NewCounter(prometheus.CounterOpts{
-			Name: "treeline_grammar_swaps_total", Help: "Swaps of the grammar or the plugin program.",
-		}),
-		refusals: with.NewCounter(prometheus.CounterOpts{
-			Name: "treeline_grammar_refusals_total", Help: "Attempts to swap that were refused, so that the old plugin went on.",
-		}),
-		restarts: with.NewCounter(prometheus.CounterOpts{
-			Name: "treeline_plugin_restarts_total", Help: "Attempts to restart a plugin that crashed or hung.",
-		}),
+		swaps:    counter("treeline_grammar_swaps_total", "Swaps of the grammar or the plugin program."),
+		refusals: counter("treeline_grammar_refusals_total", "Attempts to swap that were refused, so that the old plugin went on."),
+		restarts: counter("treeline_plugin_restarts_total", "Attempts to restart a plugin that crashed or hung."),
 		active: with.NewGaugeVec(prometheus.GaugeOpts{
 			Name: "treeline_grammar_info", Help: "1 for the version of the grammar in use.",
 		}, []string{"version"}),

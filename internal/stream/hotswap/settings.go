@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 	"time"
 
@@ -13,9 +12,6 @@ import (
 
 	"github.com/treeline-nlp/treeline/plugin"
 )
-
-// builtinArgs make this executable the built-in plugin.
-var builtinArgs = []string{"plugin", "serve"}
 
 var sha256Pattern = regexp.MustCompile(`^[0-9a-fA-F]{64}$`)
 
@@ -51,14 +47,6 @@ func (s *Settings) AddProcessFlags(flags *pflag.FlagSet) {
 	flags.DurationVar(&s.Host.StartTimeout, "plugin-start-timeout", time.Minute, "how long the plugin may take to start and load its grammar")
 }
 
-// ServeIfPlugin makes a program without the "plugin serve" command, such as a test, its own built-in plugin.
-// Call it first. It returns only if the process was not started as the plugin.
-func ServeIfPlugin() {
-	if slices.Equal(os.Args[1:], builtinArgs) {
-		plugin.Serve(plugin.LoadGrammar)
-	}
-}
-
 // digestFile returns the file that holds the program's digest, if one does.
 func (s *Settings) digestFile() string {
 	if sha256Pattern.MatchString(s.PluginSHA256) {
@@ -74,7 +62,7 @@ func (s *Settings) program() (plugin.Program, error) {
 	case s.Plugin == "" && s.PluginSHA256 != "":
 		err = errors.New("--plugin-sha256 needs --plugin")
 	case s.Plugin == "":
-		program.Path, program.Args = self(), builtinArgs
+		program.Path, program.Args = self(), []string{"plugin", "serve"}
 	case s.digestFile() != "":
 		program.SHA256, err = readDigest(s.digestFile())
 	}

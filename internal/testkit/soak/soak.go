@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"slices"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -101,8 +102,14 @@ func (r *run) activate(ctx context.Context, turn int) error {
 }
 
 func (r *run) underLoad(ctx context.Context) error {
-	var longest gap
-	stop, err := r.kafka.OnTree(ctx, longest.note)
+	var last time.Time
+	var longest atomic.Int64 // The longest time between two trees, since it was last taken.
+	stop, err := r.kafka.OnTree(ctx, func(now time.Time) {
+		if gap := int64(now.Sub(last)); !last.IsZero() && gap > longest.Load() {
+			longest.Store(gap)
+		}
+		last = now
+	})
 	if err != nil {
 		return err
 	}
@@ -128,13 +135,13 @@ func (r *run) underLoad(ctx context.Context) error {
 		if err := rig.Sleep(ctx, r.Baseline); err != nil {
 			return err
 		}
-		r.report.BaselineGap = longest.take()
+		r.report.BaselineGap = time.Duration(longest.Swap(0))
 		for turn := 1; turn <= r.Swaps; turn++ {
 			if err := r.swap(ctx, turn); err != nil {
 				return fmt.Errorf("swap %d: %w", turn, err)
 			}
 		}
-		r.report.Gap = longest.take()
+		r.report.Gap = time.Duration(longest.Swap(0))
 		return nil
 	})
 	return group.Wait()
