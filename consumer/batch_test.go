@@ -10,6 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 // storedBatch returns a batch that covers the offsets from first to last, and has the values from first on.
@@ -49,7 +50,7 @@ func TestEmptiedDamagedAndCutBatches(t *testing.T) {
 		}}}, nil, known
 	})
 	got := b.ReadAll("t")
-	expect(t, values(got), "a", string(damaged), "b")
+	check.Strings(t, values(got), "a", string(damaged), "b")
 	if len(got) == 3 && (got[0].Err != nil || got[1].Err == nil || got[1].Offset != 7) {
 		t.Errorf("only the damaged batch should have an error: %+v", got)
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 // member is a group member whose work the test finishes by hand, unless it is eager.
@@ -106,7 +107,7 @@ func TestACommitNeverPassesUnfinishedWork(t *testing.T) {
 	}
 	second := join(t, cfg, eager)
 	second.await(t, 3)
-	expect(t, second.list(), "b", "c", "d")
+	check.Strings(t, second.list(), "b", "c", "d")
 }
 
 func TestStoppingDrainsCommitsAndLeaves(t *testing.T) {
@@ -118,7 +119,7 @@ func TestStoppingDrainsCommitsAndLeaves(t *testing.T) {
 	b.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.OffsetCommit}, Err: kerr.CoordinatorLoadInProgress, Count: 2})
 	m.cancel()
 	time.AfterFunc(100*time.Millisecond, func() { m.finish("a", "b") })
-	must(t, m.stop())
+	check.NoError(t, m.stop())
 	if members := len(b.Fake.GroupInfo("g").Members); committed(b) != 2 || members != 0 {
 		t.Errorf("offset %d and %d members, want 2 and 0", committed(b), members)
 	}
@@ -136,12 +137,12 @@ func TestRebalancesNeitherLoseNorRepeat(t *testing.T) {
 	write(b, 0, "c")
 	write(b, 1, "d")
 	second.await(t, 1)
-	must(t, second.stop())
+	check.NoError(t, second.stop())
 	first.awaitPartitions(t, 2)
 	write(b, 0, "e")
 	write(b, 1, "f")
 	brokertest.Eventually(t, "all is read", func() bool { return slices.Contains(first.list(), "e") && slices.Contains(first.list(), "f") })
-	expect(t, slices.Sorted(slices.Values(append(first.list(), second.list()...))), "a", "b", "c", "d", "e", "f")
+	check.Strings(t, slices.Sorted(slices.Values(append(first.list(), second.list()...))), "a", "b", "c", "d", "e", "f")
 }
 
 func TestWorkFromAnEarlierGenerationCommitsNothing(t *testing.T) {
@@ -168,13 +169,13 @@ func TestGroupWaitsForItsTopicAndSeesItGrow(t *testing.T) {
 	if _, joined := m.Lag(); joined {
 		t.Error("joined with no topic")
 	}
-	must(t, b.Fake.CreateTopic("t", 1, nil))
+	check.NoError(t, b.Fake.CreateTopic("t", 1, nil))
 	write(b, 0, "a")
 	m.await(t, 1)
 	growTopic(t, b, 2)
 	write(b, 1, "b")
 	m.await(t, 2)
-	expect(t, m.list(), "a", "b")
+	check.Strings(t, m.list(), "a", "b")
 }
 
 func TestOffsetsOutOfRange(t *testing.T) {
@@ -185,16 +186,16 @@ func TestOffsetsOutOfRange(t *testing.T) {
 			b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "t"))
 			write(b, 0, "a", "b")
 			write(b, 0, "c", "d")
-			must(t, b.Fake.DeleteRecords("t", 0, 2))
+			check.NoError(t, b.Fake.DeleteRecords("t", 0, 2))
 			commit := kmsg.OffsetCommitRequest{Group: "g", Generation: -1, Topics: []kmsg.OffsetCommitRequestTopic{
 				{Topic: "t", TopicID: b.Fake.TopicInfo("t").TopicID, Partitions: []kmsg.OffsetCommitRequestTopicPartition{{Offset: offset}}},
 			}}
 			_, err := commit.RequestWith(t.Context(), otherClient(t, b))
-			must(t, err)
+			check.NoError(t, err)
 			awaitCommit(t, b, offset)
 			m := join(t, groupConfig(b), eager)
 			awaitCommit(t, b, 4)
-			expect(t, m.list(), "c", "d")
+			check.Strings(t, m.list(), "c", "d")
 		})
 	}
 }
@@ -208,9 +209,9 @@ func TestFromLatestCommitsItsStartAndPassesMarkers(t *testing.T) {
 	m := join(t, cfg, eager)
 	awaitCommit(t, b, 1)
 	client := otherClient(t, b, kgo.TransactionalID("tx"))
-	must(t, client.BeginTransaction())
-	must(t, client.ProduceSync(t.Context(), kgo.StringRecord("new")).FirstErr())
-	must(t, client.EndTransaction(t.Context(), kgo.TryCommit))
+	check.NoError(t, client.BeginTransaction())
+	check.NoError(t, client.ProduceSync(t.Context(), kgo.StringRecord("new")).FirstErr())
+	check.NoError(t, client.EndTransaction(t.Context(), kgo.TryCommit))
 	awaitCommit(t, b, 3)
-	expect(t, m.list(), "new")
+	check.Strings(t, m.list(), "new")
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/producer"
 )
 
@@ -46,20 +47,6 @@ func values(records []consumer.Record) (values []string) {
 	return values
 }
 
-func expect(t *testing.T, got []string, want ...string) {
-	t.Helper()
-	if !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func write(b *brokertest.Broker, partition int, values ...string) {
 	var records []producer.Record
 	for _, value := range values {
@@ -72,7 +59,7 @@ func write(b *brokertest.Broker, partition int, values ...string) {
 func otherClient(t *testing.T, b *brokertest.Broker, options ...kgo.Opt) *kgo.Client {
 	t.Helper()
 	client, err := kgo.NewClient(append(options, kgo.SeedBrokers(b.Brokers...), kgo.DefaultProduceTopic("t"))...)
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(client.Close)
 	return client
 }
@@ -81,7 +68,7 @@ func growTopic(t *testing.T, b *brokertest.Broker, partitions int32) {
 	t.Helper()
 	request := kmsg.CreatePartitionsRequest{Topics: []kmsg.CreatePartitionsRequestTopic{{Topic: "t", Count: partitions}}}
 	_, err := request.RequestWith(t.Context(), otherClient(t, b))
-	must(t, err)
+	check.NoError(t, err)
 }
 
 func follow(t *testing.T, cfg consumer.Config) (*consumer.Reader, *seen) {
@@ -99,16 +86,16 @@ func TestReaderFollowsATopicThatIsMadeLateMovesAndGrows(t *testing.T) {
 	if err := reader.Sync(t.Context()); !errors.Is(err, consumer.ErrNoTopic) {
 		t.Fatalf("Sync on a missing topic: %v", err)
 	}
-	must(t, b.Fake.CreateTopic("t", 1, nil))
-	must(t, reader.Sync(t.Context()))
+	check.NoError(t, b.Fake.CreateTopic("t", 1, nil))
+	check.NoError(t, reader.Sync(t.Context()))
 	write(b, 0, "a", "b")
-	must(t, reader.Sync(t.Context()))
-	expect(t, got.list(), "a", "b")
+	check.NoError(t, reader.Sync(t.Context()))
+	check.Strings(t, got.list(), "a", "b")
 
-	must(t, b.Fake.MoveTopicPartition("t", 0, (b.Fake.LeaderFor("t", 0)+1)%3))
+	check.NoError(t, b.Fake.MoveTopicPartition("t", 0, (b.Fake.LeaderFor("t", 0)+1)%3))
 	write(b, 0, "c")
-	must(t, reader.Sync(t.Context()))
-	expect(t, got.list(), "a", "b", "c")
+	check.NoError(t, reader.Sync(t.Context()))
+	check.Strings(t, got.list(), "a", "b", "c")
 
 	growTopic(t, b, 2)
 	write(b, 1, "d")
@@ -122,14 +109,14 @@ func TestReaderStartsWhereItIsTold(t *testing.T) {
 	latest, middle := b.Consumer("t"), b.Consumer("t")
 	latest.FromLatest, middle.Offsets = true, map[int]int64{0: 2}
 	reader, got := follow(t, latest)
-	must(t, reader.Sync(t.Context()))
+	check.NoError(t, reader.Sync(t.Context()))
 	write(b, 0, "d")
-	must(t, reader.Sync(t.Context()))
-	expect(t, got.list(), "d")
+	check.NoError(t, reader.Sync(t.Context()))
+	check.Strings(t, got.list(), "d")
 
 	got = new(seen)
-	must(t, consumer.Replay(t.Context(), middle, got.add))
-	expect(t, got.list(), "c", "d")
+	check.NoError(t, consumer.Replay(t.Context(), middle, got.add))
+	check.Strings(t, got.list(), "c", "d")
 }
 
 func TestReplayReturnsTheHandlersError(t *testing.T) {
@@ -164,26 +151,26 @@ func TestOnlyCommittedRecordsAreRead(t *testing.T) {
 	b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "t"))
 	one, two := otherClient(t, b, kgo.TransactionalID("one")), otherClient(t, b, kgo.TransactionalID("two"))
 	begin := func(client *kgo.Client, value string) {
-		must(t, client.BeginTransaction())
-		must(t, client.ProduceSync(t.Context(), kgo.StringRecord(value)).FirstErr())
+		check.NoError(t, client.BeginTransaction())
+		check.NoError(t, client.ProduceSync(t.Context(), kgo.StringRecord(value)).FirstErr())
 	}
 	begin(one, "aborted")
 	begin(two, "interleaved")
 	write(b, 0, "plain")
-	must(t, one.ProduceSync(t.Context(), kgo.StringRecord("aborted too")).FirstErr())
-	must(t, one.EndTransaction(t.Context(), kgo.TryAbort))
-	must(t, two.EndTransaction(t.Context(), kgo.TryCommit))
+	check.NoError(t, one.ProduceSync(t.Context(), kgo.StringRecord("aborted too")).FirstErr())
+	check.NoError(t, one.EndTransaction(t.Context(), kgo.TryAbort))
+	check.NoError(t, two.EndTransaction(t.Context(), kgo.TryCommit))
 	begin(one, "after an abort")
-	must(t, one.EndTransaction(t.Context(), kgo.TryCommit))
+	check.NoError(t, one.EndTransaction(t.Context(), kgo.TryCommit))
 	begin(two, "aborted last")
-	must(t, two.EndTransaction(t.Context(), kgo.TryAbort))
+	check.NoError(t, two.EndTransaction(t.Context(), kgo.TryAbort))
 	begin(one, "still open")
-	expect(t, values(b.ReadAll("t")), "interleaved", "plain", "after an abort")
+	check.Strings(t, values(b.ReadAll("t")), "interleaved", "plain", "after an abort")
 
 	inside, got := b.Consumer("t"), new(seen)
 	inside.Offsets = map[int]int64{0: 3}
-	must(t, consumer.Replay(t.Context(), inside, got.add))
-	expect(t, got.list(), "after an abort")
+	check.NoError(t, consumer.Replay(t.Context(), inside, got.add))
+	check.Strings(t, got.list(), "after an abort")
 }
 
 func TestEveryCompressionOfAnotherClient(t *testing.T) {
@@ -196,15 +183,15 @@ func TestEveryCompressionOfAnotherClient(t *testing.T) {
 			want = append(want, "The same few words again, number "+strconv.Itoa(len(want)))
 			records = append(records, kgo.StringRecord(want[len(want)-1]))
 		}
-		must(t, otherClient(t, b, kgo.ProducerBatchCompression(codec)).ProduceSync(t.Context(), records...).FirstErr())
+		check.NoError(t, otherClient(t, b, kgo.ProducerBatchCompression(codec)).ProduceSync(t.Context(), records...).FirstErr())
 	}
-	expect(t, values(b.ReadAll("t")), want...)
+	check.Strings(t, values(b.ReadAll("t")), want...)
 }
 
 func TestCompactedTopicsAndTombstones(t *testing.T) {
 	t.Parallel()
 	b := brokertest.StartEmpty(t)
-	must(t, b.Fake.CreateTopic("t", 1, map[string]string{"cleanup.policy": "compact"}))
+	check.NoError(t, b.Fake.CreateTopic("t", 1, map[string]string{"cleanup.policy": "compact"}))
 	set := func(key string, value []byte) producer.Record {
 		return producer.Record{Topic: "t", Key: []byte(key), Value: value}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/parserkit"
 )
@@ -24,7 +25,7 @@ const password = "open-sesame"
 func documentedUsers(t *testing.T) []kfake.Opt {
 	t.Helper()
 	page, err := os.ReadFile("../docs/operations.md")
-	must(t, err)
+	check.NoError(t, err)
 	_, section, _ := strings.Cut(string(page), "\n## ACLs\n")
 	section, _, _ = strings.Cut(section, "\n## ")
 	columns := []kfake.ACL{
@@ -57,7 +58,7 @@ func callReview(t *testing.T, review *rig.Process, token, route, body string) (i
 	t.Helper()
 	header := http.Header{"Authorization": {"Bearer " + token}, "Treeline-Annotator": {"test"}, "Content-Type": {"application/json"}}
 	status, answer, err := review.Call(route, header, body)
-	must(t, err)
+	check.NoError(t, err)
 	return status, answer
 }
 
@@ -76,17 +77,17 @@ func TestEachRoleWorksWithItsDocumentedACLs(t *testing.T) {
 	}
 	do := func(stdin string, args ...string) string {
 		p := launch(args[0], stdin, args...)
-		must(t, p.Wait())
+		check.NoError(t, p.Wait())
 		expectClean(p)
 		return p.Stdout.String()
 	}
 	serve := func(args ...string) *rig.Process {
 		p := launch(args[0], "", append(args, "--http-listen", "127.0.0.1:0")...)
-		must(t, p.AwaitReady(t.Context()))
+		check.NoError(t, p.AwaitReady(t.Context()))
 		return p
 	}
 	grammar := filepath.Join(t.TempDir(), "toy.tlg")
-	must(t, os.WriteFile(grammar, toyGrammar(t, 1), 0o600))
+	check.NoError(t, os.WriteFile(grammar, toyGrammar(t, 1), 0o600))
 
 	do("", "topics", "create", "--partitions", "1")
 	do("", "grammar", "publish", grammar)
@@ -112,17 +113,15 @@ func TestEachRoleWorksWithItsDocumentedACLs(t *testing.T) {
 	}
 	do("", "grammar", "activate", versionOf(t, grammar))
 	for _, service := range []*rig.Process{worker, sidecar, review} {
-		must(t, service.Stop())
+		check.NoError(t, service.Stop())
 		expectClean(service)
 	}
 
-	if err := launch("send", "", "tail").Wait(); err == nil || !strings.Contains(err.Error(), "ACLs do not allow") {
-		t.Errorf("a user without the right got %v", err)
-	}
+	check.ErrorContains(t, launch("send", "", "tail").Wait(), "ACLs do not allow")
 }
 
 func versionOf(t *testing.T, grammar string) string {
 	g, err := parserkit.Load(grammar)
-	must(t, err)
+	check.NoError(t, err)
 	return g.Version()
 }

@@ -19,6 +19,7 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
@@ -55,7 +56,7 @@ func render(t *testing.T, flags ...string) map[string]manifest {
 	manifests := map[string]manifest{}
 	for line := range strings.Lines(run(t, rendered, chartTool(t, "strict"))) {
 		var m manifest
-		must(t, json.Unmarshal([]byte(line), &m))
+		check.NoError(t, json.Unmarshal([]byte(line), &m))
 		manifests[m.Kind+"/"+m.Metadata.Name] = m
 	}
 	return manifests
@@ -71,7 +72,7 @@ func deploy(t *testing.T, manifests map[string]manifest, known secrets) (pods ma
 			t.Errorf("the %s may run as root, or write to its image", component)
 		}
 		p, variables := runPod(t, spec, known)
-		must(t, p.AwaitReady(t.Context()))
+		check.NoError(t, p.AwaitReady(t.Context()))
 		for _, path := range []string{c.LivenessProbe.HTTPGet.Path, c.ReadinessProbe.HTTPGet.Path} {
 			if answer, err := p.Get(path); answer != "ok\n" {
 				t.Errorf("the %s answers the probe %q with %.100q, %v", component, path, answer, err)
@@ -107,11 +108,11 @@ func TestChartWithItsDefaults(t *testing.T) {
 	kafka := startKafka(t, 2)
 	manifests := render(t, "--set", "kafka.brokers={"+kafka.Brokers[0]+"}")
 	token, err := base64.StdEncoding.DecodeString(manifests["Secret/treeline-review"].Data["token"])
-	must(t, err)
+	check.NoError(t, err)
 	pods, cores := deploy(t, manifests, secrets{"treeline-review": {"token": string(token)}})
 	expectToken(t, pods["review"], string(token))
-	must(t, kafka.Feed(t.Context(), []string{"Dogs bark.", "Cats purr."}))
-	must(t, pods["worker"].Explain(kafka.Drain(t.Context())))
+	check.NoError(t, kafka.Feed(t.Context(), []string{"Dogs bark.", "Cats purr."}))
+	check.NoError(t, pods["worker"].Explain(kafka.Drain(t.Context())))
 	if delivery := audit(t, kafka.Cluster); !delivery.OK() || cores != "2" || len(manifests) != 8 {
 		t.Errorf("got %+v on %q cores, from %q", delivery, cores, slices.Sorted(maps.Keys(manifests)))
 	}
@@ -124,7 +125,7 @@ func TestChartWithEverything(t *testing.T) {
 	manifests := render(t, "--values", "testdata/everything.yaml", "--set", "kafka.brokers={"+broker+"}")
 	public, publicErr := os.ReadFile(certificate.File)
 	private, privateErr := os.ReadFile(certificate.KeyFile)
-	must(t, cmp.Or(publicErr, privateErr))
+	check.NoError(t, cmp.Or(publicErr, privateErr))
 	known := secrets{
 		"certificates": {"ca.crt": string(public), "tls.crt": string(public), "tls.key": string(private)},
 		"page":         {"token": "a-token-that-is-long-enough"},
@@ -134,7 +135,7 @@ func TestChartWithEverything(t *testing.T) {
 	}
 
 	job, _ := runPod(t, manifests["Job/treeline-topics"].Spec.Template.Spec, known)
-	must(t, job.Wait())
+	check.NoError(t, job.Wait())
 	pods, cores := deploy(t, manifests, known)
 	expectToken(t, pods["review"], known["page"]["token"])
 	as := func(command string, args ...string) *exec.Cmd {
@@ -143,10 +144,10 @@ func TestChartWithEverything(t *testing.T) {
 		cmd.Env, cmd.Stdin = []string{"TREELINE_SASL_PASSWORD=" + password}, strings.NewReader("Dogs bark.")
 		return cmd
 	}
-	must(t, start(t, as("send")).Wait())
-	must(t, start(t, as("tail", "--count", "1")).Wait())
+	check.NoError(t, start(t, as("send")).Wait())
+	check.NoError(t, start(t, as("tail", "--count", "1")).Wait())
 	for _, p := range pods {
-		must(t, p.Stop())
+		check.NoError(t, p.Stop())
 	}
 
 	worker := manifests["Deployment/treeline-worker"].Spec

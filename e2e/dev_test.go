@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"encoding/json"
 	"math/rand/v2"
 	"os"
 	"regexp"
@@ -13,9 +12,9 @@ import (
 
 	"github.com/segmentio/kafka-go"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
-	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -25,7 +24,7 @@ func startDev(t *testing.T, dir string, flags ...string) (dev *rig.Process, brok
 	args := []string{"dev", "--data-dir", dir, "--kafka-listen", "127.0.0.1:0", "--http-listen", "127.0.0.1:0"}
 	dev = start(t, rig.Command(program(t), append(args, flags...)...))
 	await(t, dev, "dev is up", func() bool { return !dev.Running() || strings.Contains(dev.Stderr.String(), "Ctrl-C stops it") })
-	must(t, dev.AwaitReady(t.Context()))
+	check.NoError(t, dev.AwaitReady(t.Context()))
 	broker = dev.Address("kafka")
 	return dev, broker
 }
@@ -43,10 +42,10 @@ func TestTheMainJob(t *testing.T) {
 
 	for i, line := range streamed {
 		got, want := new(schemas.Tree), new(schemas.Tree)
-		must(t, schemas.Unmarshal([]byte(line), "", got))
-		must(t, schemas.Unmarshal([]byte(direct[i]), "", want))
+		check.NoError(t, schemas.Unmarshal([]byte(line), "", got))
+		check.NoError(t, schemas.Unmarshal([]byte(direct[i]), "", want))
 		parsed, err := tree.Parse(got.GetTree())
-		must(t, err)
+		check.NoError(t, err)
 		if got.GetId() != "story" || int(got.GetSentenceIndex()) != i || got.GetSentenceCount() != 3 ||
 			got.GetTree() != want.GetTree() || got.GetGrammar() != want.GetGrammar() || len(parsed.Words()) != len(got.GetTokens()) {
 			t.Errorf("the stream gives %sand parse gives %s", line, direct[i])
@@ -66,7 +65,7 @@ func TestTheMainJob(t *testing.T) {
 		t.Fatalf("%v sentences are counted and %d plugins run, want 6 and 1", got, len(plugins))
 	}
 	expectNamedMetricsExist(t, dev)
-	must(t, dev.Stop())
+	check.NoError(t, dev.Stop())
 	if rig.Alive(plugins[0]) {
 		t.Error("the plugin has outlived dev")
 	}
@@ -86,10 +85,10 @@ func TestTheCommandsInTheInstructionsFindRenamedTopics(t *testing.T) {
 // expectNamedMetricsExist checks the alerts, the dashboard and the manual against a process that runs every service.
 func expectNamedMetricsExist(t *testing.T, dev *rig.Process) {
 	page, err := dev.Get("/metrics")
-	must(t, err)
+	check.NoError(t, err)
 	for _, path := range []string{"charts/treeline/files/alerts.yaml", "charts/treeline/files/dashboard.json", "docs/operations.md"} {
 		text, err := os.ReadFile("../" + path)
-		must(t, err)
+		check.NoError(t, err)
 		names := regexp.MustCompile(`treeline_\w+`).FindAllString(string(text), -1)
 		if len(names) == 0 {
 			t.Errorf("%s names no metric", path)
@@ -105,21 +104,12 @@ func expectNamedMetricsExist(t *testing.T, dev *rig.Process) {
 func TestDevKeepsRecordsAndOffsetsThroughKill9(t *testing.T) {
 	t.Parallel()
 	dir, texts := t.TempDir(), rig.Texts(rand.New(rand.NewPCG(1, 1)), 300)
-	feed := func(broker string, texts []string) {
-		c := connect(t, broker)
-		p := c.NewProducer()
-		defer p.Close()
-		var records []producer.Record
-		for _, text := range texts {
-			records = append(records, producer.Record{Topic: c.Topics.Sentences, Value: []byte(text)})
-		}
-		must(t, p.Write(t.Context(), records...))
-	}
 	dev, broker := startDev(t, dir, "--session-timeout", "3s")
-	feed(broker, texts[:100])
+	outside := rig.Kafka{Cluster: connect(t, broker)}
+	check.NoError(t, outside.Feed(t.Context(), texts[:100]))
 	await(t, dev, "the first records are committed", func() bool { return committed(t, broker) == 100 })
 	plugins := dev.Children()
-	feed(broker, texts[100:])
+	check.NoError(t, outside.Feed(t.Context(), texts[100:]))
 	dev.Kill()
 	await(t, dev, "the plugin has died with its host", func() bool { return !rig.Alive(plugins[0]) })
 
@@ -129,9 +119,7 @@ func TestDevKeepsRecordsAndOffsetsThroughKill9(t *testing.T) {
 		t.Errorf("got %+v", delivery)
 	}
 	first := 0
-	for line := range strings.Lines(run(t, "", program(t), "tail", "--brokers", broker, "--follow=false")) {
-		var answer struct{ ID string }
-		must(t, json.Unmarshal([]byte(line), &answer))
+	for _, answer := range readTrees(t, broker) {
 		if answer.ID == "treeline.sentences/0/0" {
 			first++
 		}
@@ -145,6 +133,6 @@ func committed(t *testing.T, broker string) int64 {
 	const topic = "treeline.sentences"
 	client := kafka.Client{Addr: kafka.TCP(broker)}
 	offsets, err := client.OffsetFetch(t.Context(), &kafka.OffsetFetchRequest{GroupID: rig.Group, Topics: map[string][]int{topic: {0}}})
-	must(t, err)
+	check.NoError(t, err)
 	return offsets.Topics[topic][0].CommittedOffset
 }

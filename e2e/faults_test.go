@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/chaos"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/internal/testkit/soak"
 )
@@ -40,14 +41,14 @@ func TestSIGTERMRepeatsNothing(t *testing.T) {
 	t.Parallel()
 	kafka := startKafka(t, 3)
 	first := startWorker(t, kafka.Brokers, "--effort", "fast")
-	must(t, kafka.Feed(t.Context(), rig.Texts(rand.New(rand.NewPCG(3, 3)), 3000)))
+	check.NoError(t, kafka.Feed(t.Context(), rig.Texts(rand.New(rand.NewPCG(3, 3)), 3000)))
 	await(t, first, "trees flow", func() bool { return kafka.Count(kafka.Topics.Trees) > 0 })
-	must(t, first.Stop())
+	check.NoError(t, first.Stop())
 	if members := kafka.Fake.GroupInfo(rig.Group).Members; len(members) != 0 {
 		t.Errorf("the worker has not left its group: %v", members)
 	}
 	second := startWorker(t, kafka.Brokers, "--effort", "fast")
-	must(t, second.Explain(kafka.Drain(t.Context())))
+	check.NoError(t, second.Explain(kafka.Drain(t.Context())))
 	if delivery := audit(t, kafka.Cluster); !delivery.OK() || delivery.Repeated != 0 {
 		t.Errorf("got %+v", delivery)
 	}
@@ -58,8 +59,8 @@ func TestTheLimitsOnTimeAndUnpackedSize(t *testing.T) {
 	kafka := startKafka(t, 1)
 	worker := startWorker(t, kafka.Brokers, "--sentence-timeout", "1us", "--max-record-bytes", "1000")
 	slow, packed := strings.Repeat("Dogs bark and ", 60)+"cats purr.", run(t, strings.Repeat("a ", 501), "gzip")
-	must(t, kafka.Feed(t.Context(), []string{slow, packed}))
-	must(t, worker.Explain(kafka.Drain(t.Context())))
+	check.NoError(t, kafka.Feed(t.Context(), []string{slow, packed}))
+	check.NoError(t, worker.Explain(kafka.Drain(t.Context())))
 	if got := run(t, "", program(t), "tail", "--brokers", kafka.Brokers[0], "--count", "1"); !strings.Contains(got, `"fallback":true`) {
 		t.Errorf("the slow sentence got %s", got)
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
@@ -50,14 +51,14 @@ func runPod(t *testing.T, p pod, known secrets) (*rig.Process, map[string]string
 	t.Helper()
 	c := p.Containers[0]
 	root, err := os.MkdirTemp("", "pod") //nolint:usetesting // Short, since the path of the plugin's socket must be.
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(func() { os.RemoveAll(root) })
 	for _, mount := range c.VolumeMounts {
-		must(t, os.MkdirAll(root+mount.MountPath, 0o700))
+		check.NoError(t, os.MkdirAll(root+mount.MountPath, 0o700))
 		for _, volume := range p.Volumes {
 			for key, content := range known[volume.Secret.SecretName] {
 				if volume.Name == mount.Name {
-					must(t, os.WriteFile(filepath.Join(root, mount.MountPath, key), []byte(content), 0o400))
+					check.NoError(t, os.WriteFile(filepath.Join(root, mount.MountPath, key), []byte(content), 0o400))
 				}
 			}
 		}
@@ -90,6 +91,6 @@ func runPod(t *testing.T, p pod, known secrets) (*rig.Process, map[string]string
 
 func wholeCores(t *testing.T, quantity string) string {
 	cores, err := strconv.ParseFloat(strings.Replace(quantity, "m", "e-3", 1), 64)
-	must(t, err)
+	check.NoError(t, err)
 	return fmt.Sprint(math.Ceil(cores))
 }

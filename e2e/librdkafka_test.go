@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"regexp"
@@ -11,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
@@ -21,7 +21,7 @@ func TestTheMainJobOnLibrdkafkasMockCluster(t *testing.T) {
 	// The cluster lives inside a kcat, which runs while its input is open.
 	host := rig.Command("kcat", "-P", "-t", "idle", "-b", "127.0.0.1:0", "-X", "test.mock.num.brokers=3")
 	_, err := host.StdinPipe()
-	must(t, err)
+	check.NoError(t, err)
 	mock := start(t, host)
 	var announced []string
 	await(t, mock, "the mock cluster is up", func() bool {
@@ -42,7 +42,7 @@ func TestTheMainJobOnLibrdkafkasMockCluster(t *testing.T) {
 	worker := startWorker(t, c.Brokers, "--effort", "fast")
 	await(t, worker, "all records are answered", func() bool { return worker.Metric("treeline_records_total") >= 204 })
 	sentences := int(worker.Metric("treeline_sentences_total"))
-	must(t, worker.Stop())
+	check.NoError(t, worker.Stop())
 
 	if delivery := audit(t, c); !delivery.OK() || delivery.Inputs != 204 || delivery.Repeated != 0 {
 		t.Errorf("got %+v", delivery)
@@ -60,12 +60,10 @@ func TestOnlyWhatLibrdkafkaCommitsIsParsed(t *testing.T) {
 	kafka := startKafka(t, 2)
 	worker := startWorker(t, kafka.Brokers, "--effort", "fast")
 	want := slices.Sorted(strings.Lines(run(t, "", python, "testdata/transactions.py", kafka.Brokers[0], kafka.Topics.Sentences)))
-	must(t, worker.Explain(kafka.Drain(t.Context())))
+	check.NoError(t, worker.Explain(kafka.Drain(t.Context())))
 
 	var got []string
-	for line := range strings.Lines(run(t, "", program(t), "tail", "--brokers", kafka.Brokers[0], "--follow=false")) {
-		var answer struct{ Text string }
-		must(t, json.Unmarshal([]byte(line), &answer))
+	for _, answer := range readTrees(t, kafka.Brokers[0]) {
 		got = append(got, answer.Text+"\n")
 	}
 	slices.Sort(got)

@@ -5,6 +5,7 @@ package e2e
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"io/fs"
 	"os"
@@ -15,6 +16,7 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"
@@ -48,15 +50,8 @@ var build = sync.OnceValue(func() error {
 
 func program(t *testing.T) string {
 	t.Helper()
-	must(t, build())
+	check.NoError(t, build())
 	return programPath
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // run runs a command to its end, and returns its standard output.
@@ -74,7 +69,7 @@ func run(t *testing.T, stdin, name string, args ...string) string {
 func start(t *testing.T, cmd *exec.Cmd) *rig.Process {
 	t.Helper()
 	p, err := rig.Start(cmd)
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(p.Kill)
 	return p
 }
@@ -82,16 +77,16 @@ func start(t *testing.T, cmd *exec.Cmd) *rig.Process {
 func startWorker(t *testing.T, brokers []string, flags ...string) *rig.Process {
 	t.Helper()
 	p, err := rig.StartWorker(program(t), brokers, flags...)
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(p.Kill)
-	must(t, p.AwaitReady(t.Context()))
+	check.NoError(t, p.AwaitReady(t.Context()))
 	return p
 }
 
 func startKafka(t *testing.T, partitions int) *rig.Kafka {
 	t.Helper()
 	kafka, err := rig.StartKafka(t.Context(), partitions)
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(kafka.Close)
 	return kafka
 }
@@ -100,26 +95,37 @@ func connect(t *testing.T, brokers ...string) *cluster.Cluster {
 	t.Helper()
 	settings := cluster.Settings{Brokers: brokers}
 	c, err := settings.Open(nil)
-	must(t, err)
+	check.NoError(t, err)
 	return c
 }
 
 func await(t *testing.T, p *rig.Process, what string, condition func() bool) {
 	t.Helper()
-	must(t, p.Explain(rig.Await(t.Context(), what, condition)))
+	check.NoError(t, p.Explain(rig.Await(t.Context(), what, condition)))
+}
+
+type treeRecord struct{ ID, Text, Tree, Grammar string }
+
+func readTrees(t *testing.T, broker string) (records []treeRecord) {
+	t.Helper()
+	for line := range strings.Lines(run(t, "", program(t), "tail", "--brokers", broker, "--follow=false")) {
+		records = append(records, treeRecord{})
+		check.NoError(t, json.Unmarshal([]byte(line), &records[len(records)-1]))
+	}
+	return records
 }
 
 func audit(t *testing.T, c *cluster.Cluster) rig.Delivery {
 	t.Helper()
 	delivery, err := rig.Audit(t.Context(), c, rig.SentencesIn)
-	must(t, err)
+	check.NoError(t, err)
 	return delivery
 }
 
 func toyGrammar(t *testing.T, seed uint64) []byte {
 	t.Helper()
 	g, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(seed, 20), parserkit.TrainOptions{NoSpanModel: true, Cycles: 1, Grammars: 1})
-	must(t, err)
+	check.NoError(t, err)
 	return g.Bytes()
 }
 

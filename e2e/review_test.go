@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
@@ -14,7 +15,7 @@ func TestDoubtfulSentencesReachTheReviewPage(t *testing.T) {
 	dev, broker := startDev(t, t.TempDir(), "--review-below", "1", "--review-random", "0")
 	text := "Boat 17 lost in the fog still steers toward the pier. Boat 4 lost in the fog still steers toward the pier. The old man the boats."
 	run(t, text, program(t), "send", "--brokers", broker)
-	must(t, rig.Await(t.Context(), "two sentences wait and the page is announced", func() bool {
+	check.NoError(t, rig.Await(t.Context(), "two sentences wait and the page is announced", func() bool {
 		status, _ := dev.Get("/api/status")
 		return strings.Contains(status, `"waiting":2,`) && strings.Contains(dev.Stderr.String(), "http://"+dev.Address("http")+"/\n")
 	}))

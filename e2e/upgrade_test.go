@@ -13,26 +13,24 @@ import (
 	"testing"
 	"time"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
 func TestAWorkerKeepsItsGrammarWhenANewerFormatIsPublished(t *testing.T) {
 	t.Parallel()
 	kafka, path := startKafka(t, 1), filepath.Join(t.TempDir(), "grammar")
-	treeline := func(args ...string) string {
-		return strings.TrimSpace(run(t, "", program(t), append(args, "--brokers", kafka.Brokers[0])...))
-	}
 	publish := func(file []byte) (version string) {
-		must(t, os.WriteFile(path, file, 0o600))
-		return treeline("grammar", "publish", "--opaque", path)
+		check.NoError(t, os.WriteFile(path, file, 0o600))
+		return strings.TrimSpace(run(t, "", program(t), "grammar", "publish", "--opaque", path, "--brokers", kafka.Brokers[0]))
 	}
 	expectTreeFrom := func(version string) {
 		t.Helper()
-		must(t, kafka.Feed(t.Context(), []string{"Dogs bark."}))
-		must(t, kafka.Drain(t.Context()))
-		trees := strings.Split(treeline("tail", "--follow=false"), "\n")
-		if last := trees[len(trees)-1]; !strings.Contains(last, `"grammar":"`+version+`"`) || !strings.Contains(last, "(ROOT") {
-			t.Errorf("got %s, want a tree from %s", last, version)
+		check.NoError(t, kafka.Feed(t.Context(), []string{"Dogs bark."}))
+		check.NoError(t, kafka.Drain(t.Context()))
+		trees := readTrees(t, kafka.Brokers[0])
+		if last := trees[len(trees)-1]; last.Grammar != version || last.Tree == "" {
+			t.Errorf("got %+v, want a tree from %s", last, version)
 		}
 	}
 
@@ -56,7 +54,7 @@ func TestAWorkerKeepsItsGrammarWhenANewerFormatIsPublished(t *testing.T) {
 	running, published := startWorker(t, kafka.Brokers), time.Now()
 	publish(newer)
 	expectRefusal(running, published)
-	must(t, running.Stop())
+	check.NoError(t, running.Stop())
 
 	started := time.Now()
 	late := startWorker(t, kafka.Brokers)

@@ -2,9 +2,9 @@ package plugin_test
 
 import (
 	"log/slog"
-	"slices"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit/english"
 	"github.com/treeline-nlp/treeline/plugin"
 )
@@ -28,8 +28,5 @@ func TestCheckFindsFaults(t *testing.T) {
 			failed = append(failed, f.Name)
 		}
 	}
-	want := []string{"keeps given tags, or refuses the sentence", "meets constraints, or refuses the sentence"}
-	if !slices.Equal(failed, want) {
-		t.Errorf("failed %q, want %q", failed, want)
-	}
+	check.Strings(t, failed, "keeps given tags, or refuses the sentence", "meets constraints, or refuses the sentence")
 }

@@ -14,11 +14,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/plugin"
 )
-
-const timeout = time.Minute
 
 // The test binary is also the plugin, and a host to be killed.
 func TestMain(m *testing.M) {
@@ -131,9 +130,7 @@ func start(t testing.TB, program plugin.Program, cfg plugin.Config) *plugin.Host
 	t.Helper()
 	cfg.Logger = slog.New(slog.DiscardHandler)
 	host, err := plugin.Start(t.Context(), program, []byte("A"), cfg)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	t.Cleanup(host.Close)
 	return host
 }
@@ -155,20 +152,4 @@ func ask(host *plugin.Host, word string) string {
 		return err.Error()
 	}
 	return batch.Results[0].Tags[0].Label
-}
-
-func eventually(t *testing.T, what string, condition func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(timeout); !condition(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("timed out waiting until %s", what)
-		}
-	}
-}
-
-func wantError(t *testing.T, err error, want string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), want) {
-		t.Errorf("got %v, want an error with %q", err, want)
-	}
 }

@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/plugin"
 )
@@ -40,8 +41,8 @@ func TestResultsComeInOrder(t *testing.T) {
 	if batch.Results[300].Tree != nil || batch.Errors[300] != nil {
 		t.Errorf("a blank sentence got %v, %v", batch.Results[300], batch.Errors[300])
 	}
-	wantError(t, batch.Errors[301], "not valid UTF-8")
-	wantError(t, batch.Errors[302], "2 tags for 1 words")
+	check.ErrorContains(t, batch.Errors[301], "not valid UTF-8")
+	check.ErrorContains(t, batch.Errors[302], "2 tags for 1 words")
 }
 
 func TestOneCallUsesEveryWorker(t *testing.T) {
@@ -78,7 +79,7 @@ func TestBadSentenceIsIsolated(t *testing.T) {
 			if err := errors.Join(err, neighbours.Wait()); err != nil || batch.Errors == nil {
 				t.Fatalf("got %v, and errors %v", err, batch.Errors)
 			}
-			wantError(t, batch.Errors[41], cause)
+			check.ErrorContains(t, batch.Errors[41], cause)
 			for i, r := range batch.Results {
 				if i != 41 && (batch.Errors[i] != nil || r.Tree == nil) {
 					t.Errorf("sentence %d was not parsed: %v", i, batch.Errors[i])
@@ -103,9 +104,7 @@ func TestRestartsBackOffAndCallsWait(t *testing.T) {
 	program.Env = append(program.Env, "FAIL_WHILE_EXISTS="+obstacle)
 	attempts := make(chan time.Time, 100)
 	host := start(t, program, plugin.Config{OnRestart: func(error) { attempts <- time.Now() }})
-	if err := os.WriteFile(obstacle, nil, 0o600); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.WriteFile(obstacle, nil, 0o600))
 	ask(host, "RUIN")
 	answer := make(chan string)
 	go func() { answer <- ask(host, "word") }()
@@ -117,7 +116,7 @@ func TestRestartsBackOffAndCallsWait(t *testing.T) {
 	if took := (<-attempts).Sub(first); took < (40+80+160+320)*time.Millisecond {
 		t.Errorf("five attempts came within %s", took)
 	}
-	wantError(t, host.Ready(), "exit status 3")
+	check.ErrorContains(t, host.Ready(), "exit status 3")
 	brief, cancel := context.WithTimeout(t.Context(), time.Millisecond)
 	defer cancel()
 	if _, err := host.Parse(brief, plain(1), parserkit.Options{}); !errors.Is(err, context.DeadlineExceeded) {
@@ -125,9 +124,7 @@ func TestRestartsBackOffAndCallsWait(t *testing.T) {
 	}
 
 	// A swap is how an operator mends a plugin that cannot start, so it must take over the waiting call.
-	if err := host.Swap(t.Context(), self("as-fake"), []byte("B")); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, host.Swap(t.Context(), self("as-fake"), []byte("B")))
 	if got := <-answer; got != "T" || host.Ready() != nil {
 		t.Errorf("got %q, and readiness %v", got, host.Ready())
 	}
@@ -161,9 +158,7 @@ func TestSwapsUnderLoadNeverMixGrammars(t *testing.T) {
 		}
 	}
 	done.Store(true)
-	if err := load.Wait(); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, load.Wait())
 }
 
 func TestRefusedSwapLeavesTheOldPlugin(t *testing.T) {
@@ -171,23 +166,21 @@ func TestRefusedSwapLeavesTheOldPlugin(t *testing.T) {
 	pid := ask(host, "PID")
 	forged := self("as-fake")
 	forged.SHA256 = strings.Repeat("0", 64)
-	wantError(t, host.Swap(t.Context(), self("as-fake"), []byte("damaged")), "bad checksum")
-	wantError(t, host.Swap(t.Context(), self("as-fake"), []byte("no good")), "probe sentences")
-	wantError(t, host.Swap(t.Context(), self("-test.list=^TestRefusedSwap"), nil), "in place of the handshake")
-	wantError(t, host.Swap(t.Context(), plugin.Program{Path: t.TempDir()}, nil), "is not a file")
-	wantError(t, host.Swap(t.Context(), forged, []byte("B")), "has the SHA-256")
+	check.ErrorContains(t, host.Swap(t.Context(), self("as-fake"), []byte("damaged")), "bad checksum")
+	check.ErrorContains(t, host.Swap(t.Context(), self("as-fake"), []byte("no good")), "probe sentences")
+	check.ErrorContains(t, host.Swap(t.Context(), self("-test.list=^TestRefusedSwap"), nil), "in place of the handshake")
+	check.ErrorContains(t, host.Swap(t.Context(), plugin.Program{Path: t.TempDir()}, nil), "is not a file")
+	check.ErrorContains(t, host.Swap(t.Context(), forged, []byte("B")), "has the SHA-256")
 	if got := ask(host, "PID"); got != pid || host.Info().Version != version("A") {
 		t.Errorf("process %s with %v answers, not %s", got, host.Info(), pid)
 	}
 	_, err := plugin.Start(t.Context(), self("as-fake"), []byte("stuck"), plugin.Config{StartTimeout: 300 * time.Millisecond})
-	wantError(t, err, "not ready in 300ms")
+	check.ErrorContains(t, err, "not ready in 300ms")
 }
 
 func TestNewPluginIsProbedAtTheHostsEffort(t *testing.T) {
 	host := start(t, self("as-fake"), plugin.Config{Effort: parserkit.EffortBest})
-	if err := host.Swap(t.Context(), self("as-fake"), []byte("B")); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, host.Swap(t.Context(), self("as-fake"), []byte("B")))
 	if got := ask(host, "PROBED"); got != "at:best" {
 		t.Errorf("the first call was %s", got)
 	}
@@ -195,9 +188,7 @@ func TestNewPluginIsProbedAtTheHostsEffort(t *testing.T) {
 
 func TestNewPluginHasParsedFullBatchesBeforeItTakesOver(t *testing.T) {
 	host := start(t, self("as-fake"), plugin.Config{Workers: 2})
-	if err := host.Swap(t.Context(), self("as-fake"), []byte("B")); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, host.Swap(t.Context(), self("as-fake"), []byte("B")))
 	if parsed, _ := strconv.Atoi(ask(host, "PARSED")); parsed < 2*32 {
 		t.Errorf("it has parsed %d sentences", parsed)
 	}

@@ -13,6 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/plugin"
 )
@@ -29,9 +31,7 @@ func signal(t *testing.T, pid string, s syscall.Signal) {
 	if err == nil {
 		err = syscall.Kill(n, s)
 	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 }
 
 func TestOldPluginDrainsAndEnds(t *testing.T) {
@@ -42,21 +42,17 @@ func TestOldPluginDrainsAndEnds(t *testing.T) {
 		batch, _ := host.Parse(t.Context(), sentences("GATE="+gate), parserkit.Options{})
 		answered <- batch
 	}()
-	eventually(t, "the call is in the plugin", func() bool { _, err := os.Stat(gate); return err == nil })
-	if err := host.Swap(t.Context(), self("as-fake"), []byte("B")); err != nil {
-		t.Fatal(err)
-	}
+	brokertest.Eventually(t, "the call is in the plugin", func() bool { _, err := os.Stat(gate); return err == nil })
+	check.NoError(t, host.Swap(t.Context(), self("as-fake"), []byte("B")))
 	current := ask(host, "PID")
 	if current == old || !running(old) {
 		t.Errorf("process %s answers new calls, and %s running is %v", current, old, running(old))
 	}
-	if err := os.Remove(gate); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.Remove(gate))
 	if batch := <-answered; batch.Grammar != version("A") {
 		t.Errorf("the call in flight got %+v", batch)
 	}
-	eventually(t, "the old plugin ends", func() bool { return !running(old) })
+	brokertest.Eventually(t, "the old plugin ends", func() bool { return !running(old) })
 
 	hung := make(chan string)
 	go func() { hung <- ask(host, "HANG") }()
@@ -72,7 +68,7 @@ func TestIdlePluginIsRestarted(t *testing.T) {
 	for _, s := range []syscall.Signal{syscall.SIGKILL, syscall.SIGSTOP} {
 		pid := ask(host, "PID")
 		signal(t, pid, s)
-		eventually(t, "another process is ready", func() bool { return !running(pid) && host.Ready() == nil })
+		brokertest.Eventually(t, "another process is ready", func() bool { return !running(pid) && host.Ready() == nil })
 		if got := ask(host, "word"); got != "T" {
 			t.Errorf("after %v: %s", s, got)
 		}
@@ -84,17 +80,14 @@ func TestPluginDiesWithItsHost(t *testing.T) {
 	host := exec.CommandContext(t.Context(), self("").Path, "as-host")
 	host.Env = append(os.Environ(), "TMPDIR="+temp)
 	out, err := host.StdoutPipe()
-	if err := errors.Join(err, host.Start()); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, errors.Join(err, host.Start()))
 	var pid string
-	if _, err := fmt.Fscanln(out, &pid); err != nil {
-		t.Fatal(err)
-	}
+	_, err = fmt.Fscanln(out, &pid)
+	check.NoError(t, err)
 	signal(t, pid, syscall.SIGSTOP) // So it cannot see its standard input close.
 	_ = host.Process.Kill()
 	_ = host.Wait()
-	eventually(t, "the plugin ends", func() bool { return !running(pid) })
+	brokertest.Eventually(t, "the plugin ends", func() bool { return !running(pid) })
 	if files, _ := os.ReadDir(temp); len(files) > 0 {
 		t.Errorf("left behind: %v", files)
 	}
@@ -104,13 +97,9 @@ func TestRestartRunsTheProgramThatWasChecked(t *testing.T) {
 	program := self("as-fake")
 	binary, err := os.ReadFile(program.Path)
 	program.Path, program.SHA256 = filepath.Join(t.TempDir(), "plugin"), fmt.Sprintf("%X", sha256.Sum256(binary))
-	if err := errors.Join(err, os.WriteFile(program.Path, binary, 0o700)); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, errors.Join(err, os.WriteFile(program.Path, binary, 0o700)))
 	host := start(t, program, plugin.Config{})
-	if err := errors.Join(os.Remove(program.Path), os.WriteFile(program.Path, []byte("#!/bin/sh\nexit 1\n"), 0o700)); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, errors.Join(os.Remove(program.Path), os.WriteFile(program.Path, []byte("#!/bin/sh\nexit 1\n"), 0o700)))
 	signal(t, ask(host, "PID"), syscall.SIGKILL)
 	if got := ask(host, "word"); got != "T" {
 		t.Error(got)
@@ -120,14 +109,12 @@ func TestRestartRunsTheProgramThatWasChecked(t *testing.T) {
 func TestWhatAWrapperStartedEndsWithIt(t *testing.T) {
 	script := filepath.Join(t.TempDir(), "wrapper")
 	content := fmt.Sprintf("#!/bin/sh\nsleep 600 &\nHELPER=$! exec %q as-fake\n", self("").Path)
-	if err := os.WriteFile(script, []byte(content), 0o700); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.WriteFile(script, []byte(content), 0o700))
 	host := start(t, plugin.Program{Path: script}, plugin.Config{})
 	helper := strings.TrimPrefix(ask(host, "ENV=HELPER"), "is:")
 	if !running(helper) {
 		t.Fatalf("no process %q", helper)
 	}
 	host.Close()
-	eventually(t, "the helper ends", func() bool { return !running(helper) })
+	brokertest.Eventually(t, "the helper ends", func() bool { return !running(helper) })
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/producer"
 )
 
@@ -116,12 +117,8 @@ func TestAWriteThatGivesUpSaysWhyAndIsNotSentLater(t *testing.T) {
 		err := p.Write(ctx, producer.Record{Topic: "t"}, producer.Record{Topic: "late", Value: []byte("abandoned")})
 		return errors.Is(err, context.DeadlineExceeded) && strings.Contains(err.Error(), "late: the topic does not exist")
 	})
-	if err := b.Fake.CreateTopic("late", 1, nil); err != nil {
-		t.Fatal(err)
-	}
-	if err := p.Write(t.Context(), producer.Record{Topic: "late", Value: []byte("kept")}); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, b.Fake.CreateTopic("late", 1, nil))
+	check.NoError(t, p.Write(t.Context(), producer.Record{Topic: "late", Value: []byte("kept")}))
 	if got := b.ReadAll("late"); len(got) != 1 || string(got[0].Value) != "kept" {
 		t.Errorf("the topic has %v", got)
 	}
@@ -140,9 +137,7 @@ func TestCloseFailsWhatWaits(t *testing.T) {
 func TestNoBrokerFailsAtOnce(t *testing.T) {
 	p := producer.New(producer.Config{})
 	defer p.Close()
-	if err := p.Write(t.Context(), producer.Record{Topic: "t"}); err == nil || !strings.Contains(err.Error(), "no broker") {
-		t.Errorf("got %v", err)
-	}
+	check.ErrorContains(t, p.Write(t.Context(), producer.Record{Topic: "t"}), "no broker")
 }
 
 func TestEveryCompression(t *testing.T) {

@@ -10,6 +10,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 // Ctrl-C on `parse | eval` ends the parses early, and their score would mislead.
@@ -19,19 +21,13 @@ func TestASignalEndsEvalWithNoScore(t *testing.T) {
 	}
 	trees := strings.Repeat("(ROOT (S (NP (NNS Dogs)) (VP (VBP bark))))\n", 10_000)
 	gold := filepath.Join(t.TempDir(), "gold.mrg")
-	if err := os.WriteFile(gold, []byte(trees), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.WriteFile(gold, []byte(trees), 0o600))
 	var score strings.Builder
 	cmd := exec.Command(os.Args[0], "eval", gold, "-")
 	cmd.Stdout = &score
 	parses, err := cmd.StdinPipe()
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
+	check.NoError(t, cmd.Start())
 	// This is more than a pipe holds, so eval is reading by the time that it returns.
 	if _, err := io.WriteString(parses, trees); err != nil {
 		t.Error(err)

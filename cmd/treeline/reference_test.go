@@ -12,6 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 const commandsPage = "../../docs/commands.md"
@@ -30,9 +32,7 @@ var update = flag.Bool("update", false, "write the commands page")
 func TestCommandsPageIsCurrent(t *testing.T) {
 	page := referencePage(newRootCommand())
 	if *update {
-		if err := os.WriteFile(commandsPage, []byte(page), 0o644); err != nil {
-			t.Fatal(err)
-		}
+		check.NoError(t, os.WriteFile(commandsPage, []byte(page), 0o644))
 	}
 	if written, err := os.ReadFile(commandsPage); err != nil || string(written) != page {
 		t.Errorf("%s is not current: run make docs (%v)", commandsPage, err)

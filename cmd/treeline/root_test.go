@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
+
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 func runRoot(t *testing.T, root *cobra.Command, stdin string, args ...string) (string, error) {
@@ -47,20 +49,14 @@ func TestVariablesStandInForFlags(t *testing.T) {
 		t.Errorf("got %q and %q, %v", brokers, listen, err)
 	}
 	t.Setenv("TREELINE_WORKERS", "many")
-	if err := run(); err == nil || !strings.Contains(err.Error(), "TREELINE_WORKERS") {
-		t.Errorf("a bad value gave %v", err)
-	}
+	check.ErrorContains(t, run(), "TREELINE_WORKERS")
 }
 
 func TestParsesCanBeScored(t *testing.T) {
 	parsed, err := runRoot(t, newRootCommand(), "Dogs bark. Cats (mostly) purr.", "parse")
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	gold := filepath.Join(t.TempDir(), "gold")
-	if err := os.WriteFile(gold, []byte(parsed), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.WriteFile(gold, []byte(parsed), 0o600))
 	out, err := runRoot(t, newRootCommand(), parsed, "eval", "--format", "json", gold, "-")
 	var report struct{ F1, Sentences float64 }
 	if err != nil || json.Unmarshal([]byte(out), &report) != nil || report.F1 != 100 || report.Sentences != 2 {
@@ -77,8 +73,7 @@ func TestMistakesGetAHint(t *testing.T) {
 		"parse --encoding elvish": "unknown encoding",
 		"parse --log-level loud":  "unknown log level",
 	} {
-		if _, err := runRoot(t, newRootCommand(), "", strings.Fields(args)...); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: %v", args, err)
-		}
+		_, err := runRoot(t, newRootCommand(), "", strings.Fields(args)...)
+		check.ErrorContains(t, err, want)
 	}
 }

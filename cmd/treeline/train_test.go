@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"
 )
@@ -32,9 +33,7 @@ func TestTrainAdaptAndInspect(t *testing.T) {
 	}
 
 	run(published, "train -o functions.tlg --cycles 1 --grammars 1 --function-tags -")
-	if err := os.WriteFile("text", []byte("The gene bound the cell of a tumour."), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.WriteFile("text", []byte("The gene bound the cell of a tumour."), 0o600))
 	run(toybank.Text(toybank.Medical.Trees(1, 30)), "adapt -o adapted.tlg --grammar functions.tlg --unlabelled text --note genes -")
 	for text, want := range map[string]string{
 		"a dog saw the cat near a river .":    "(NP-SBJ",
@@ -51,9 +50,7 @@ func TestTrainAdaptAndInspect(t *testing.T) {
 
 func TestTrainingMistakesAreCaughtAtOnce(t *testing.T) {
 	t.Chdir(t.TempDir())
-	if err := os.WriteFile("trees", []byte("(S (NN a) (NN b))"), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.WriteFile("trees", []byte("(S (NN a) (NN b))"), 0o600))
 	for args, want := range map[string]string{
 		"train trees":                      `"output" not set`,
 		"train -o trees trees":             "one of the inputs",
@@ -68,9 +65,8 @@ func TestTrainingMistakesAreCaughtAtOnce(t *testing.T) {
 		"adapt -o g":                       "name a treebank",
 		"adapt -o g --grammar trees trees": "trees: not a Treeline grammar file",
 	} {
-		if _, err := runRoot(t, newRootCommand(), "", strings.Fields(args)...); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: %v", args, err)
-		}
+		_, err := runRoot(t, newRootCommand(), "", strings.Fields(args)...)
+		check.ErrorContains(t, err, want)
 	}
 	if left, err := os.ReadDir("."); err != nil || len(left) != 1 {
 		t.Errorf("the folder holds %v; error %v", left, err)
@@ -85,12 +81,8 @@ func TestCtrlCSavesTheGrammarSoFar(t *testing.T) {
 	cmd := exec.Command(os.Args[0], "train", "-o", path, "-")
 	cmd.Stdin = strings.NewReader(toybank.Text(toybank.Everyday.Trees(1, 3000)))
 	log, err := cmd.StderrPipe()
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
+	check.NoError(t, cmd.Start())
 	for lines := bufio.NewScanner(log); lines.Scan(); {
 		if strings.Contains(lines.Text(), "estimated_time") {
 			if err := cmd.Process.Signal(os.Interrupt); err != nil {
@@ -102,9 +94,7 @@ func TestCtrlCSavesTheGrammarSoFar(t *testing.T) {
 		t.Errorf("it ended with %v", err)
 	}
 	g, err := parserkit.Load(path)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	sentence := parserkit.Sentence{Words: toybank.Everyday.Trees(2, 1)[0].Words()}
 	if r, err := g.Parse(t.Context(), sentence, parserkit.Options{}); err != nil || r.Fallback {
 		t.Errorf("%v, error %v", r.Tree, err)

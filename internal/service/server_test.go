@@ -8,20 +8,17 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/service"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 func TestProbesAndMetrics(t *testing.T) {
 	s, err := service.Listen("127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	defer s.Close()
 	expect := func(path string, status int, text string) {
 		t.Helper()
 		response, err := http.Get("http://" + s.Address() + path)
-		if err != nil {
-			t.Fatal(err)
-		}
+		check.NoError(t, err)
 		defer response.Body.Close()
 		if body, _ := io.ReadAll(response.Body); response.StatusCode != status || !strings.Contains(string(body), text) {
 			t.Errorf("%s gave %d %.100q, want %d %q", path, response.StatusCode, body, status, text)
@@ -35,7 +32,6 @@ func TestProbesAndMetrics(t *testing.T) {
 	expect("/healthz", http.StatusOK, "ok")
 	expect("/metrics", http.StatusOK, "go_goroutines")
 
-	if _, err := service.Listen(s.Address()); err == nil || !strings.Contains(err.Error(), "--http-listen") {
-		t.Errorf("a port in use gave %v", err)
-	}
+	_, err = service.Listen(s.Address())
+	check.ErrorContains(t, err, "--http-listen")
 }

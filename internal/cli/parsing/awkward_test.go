@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
@@ -24,9 +25,7 @@ func skipIfShort(t *testing.T) {
 func TestAwkwardSentences(t *testing.T) {
 	skipIfShort(t)
 	data, err := os.ReadFile(awkwardPath)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	lines := strings.Split(strings.TrimSuffix(string(data), "\n"), "\n")
 	all := records(t, Config{Input: "lines"}, "", awkwardPath)
 	if len(all) != len(lines) {
@@ -81,15 +80,11 @@ func TestNLTKFindsEveryTokenAsOneLeaf(t *testing.T) {
 		}
 	}
 	pretty, err := run(t, Config{Input: "tokens", Pretty: true}, `Dogs ( bark \`)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	texts, want = append(texts, pretty), append(want, []string{"Dogs", "-LRB-", "bark", `\`})
 
 	in, err := json.Marshal(texts)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	// Debian's NLTK is installed for its own Python.
 	python := exec.CommandContext(t.Context(), "/usr/bin/python3", "-c", readWithNLTK)
 	var complaint strings.Builder
@@ -111,25 +106,19 @@ func TestNLTKFindsEveryTokenAsOneLeaf(t *testing.T) {
 
 func TestSVGIsOneDocumentInWhichTextStaysText(t *testing.T) {
 	out, err := run(t, Config{Input: "tokens", Format: formatSVG}, "<script> &amp; \x01\n\n今日 ]]>")
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	var document struct {
 		Texts []struct {
 			Class   string `xml:"class,attr"`
 			Content string `xml:",chardata"`
 		} `xml:"g>text"`
 	}
-	if err := xml.Unmarshal([]byte(out), &document); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, xml.Unmarshal([]byte(out), &document))
 	var words []string
 	for _, text := range document.Texts {
 		if text.Class == "word" {
 			words = append(words, text.Content)
 		}
 	}
-	if !slices.Equal(words, []string{"<script>", "&amp;", "\ufffd", "今日", "]]>"}) {
-		t.Errorf("the words are %q", words)
-	}
+	check.Strings(t, words, "<script>", "&amp;", "\ufffd", "今日", "]]>")
 }

@@ -17,6 +17,7 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/english"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
@@ -39,9 +40,7 @@ type record struct {
 func bundled(t *testing.T) *parserkit.Grammar {
 	t.Helper()
 	g, err := english.Grammar()
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	return g
 }
 
@@ -60,15 +59,11 @@ func records(t *testing.T, cfg Config, stdin string, paths ...string) []record {
 	t.Helper()
 	cfg.Format = formatJSON
 	out, err := run(t, cfg, stdin, paths...)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	var all []record
 	for line := range strings.Lines(out) {
 		var r record
-		if err := json.Unmarshal([]byte(line), &r); err != nil {
-			t.Fatal(err)
-		}
+		check.NoError(t, json.Unmarshal([]byte(line), &r))
 		all = append(all, r)
 	}
 	return all
@@ -88,9 +83,7 @@ func TestOutputKeepsTheOrderOfTheInput(t *testing.T) {
 		fmt.Fprintln(&in, strings.Repeat(fmt.Sprint(i, " "), i%4))
 	}
 	out, err := run(t, Config{Input: "tokens", Workers: 4}, in.String())
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	var got strings.Builder
 	for line := range strings.Lines(out) {
 		if parsed, err := tree.Parse(line); err == nil {
@@ -154,9 +147,7 @@ func TestFoldersAndGzip(t *testing.T) {
 	fmt.Fprint(w, `{"text": "Cats purr."}`)
 	w.Close()
 	t.Chdir(t.TempDir())
-	if err := os.CopyFS("in", fstest.MapFS{"a": {Data: []byte("Dogs bark")}, "b.gz": {Data: zipped.Bytes()}}); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.CopyFS("in", fstest.MapFS{"a": {Data: []byte("Dogs bark")}, "b.gz": {Data: zipped.Bytes()}}))
 	if got := summary(records(t, Config{}, "", "in")); got != "in/a:1 0/1 Dogs bark | in/b.gz:1 0/1 Cats purr." {
 		t.Errorf("got %s", got)
 	}
@@ -210,8 +201,7 @@ func TestWrongSettings(t *testing.T) {
 		"from 1 to 4096": {Workers: 1e9},
 		"unknown effort": {Options: parserkit.Options{Effort: "most"}},
 	} {
-		if _, err := run(t, cfg, ""); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
+		_, err := run(t, cfg, "")
+		check.ErrorContains(t, err, want)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
@@ -12,9 +13,7 @@ import (
 func sample(t *testing.T) parserkit.Result {
 	t.Helper()
 	parsed, err := tree.Parse("(S (NP (DT The) (NN dog\x1b)) (VP (VBZ barks)))")
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	return parserkit.Result{
 		Tree:         parsed,
 		Tags:         []parserkit.Tag{{Confidence: 1}, {Confidence: 1}, {Confidence: 0.25}},

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/files/treebank"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 const (
@@ -23,9 +24,7 @@ func score(t *testing.T, contents ...string) (report *Report, log string, err er
 	var paths []string
 	for i, content := range contents {
 		paths = append(paths, filepath.Join(t.TempDir(), fmt.Sprint("file", i)))
-		if err := os.WriteFile(paths[i], []byte(content), 0o600); err != nil {
-			t.Fatal(err)
-		}
+		check.NoError(t, os.WriteFile(paths[i], []byte(content), 0o600))
 	}
 	var logged strings.Builder
 	report, err = Score(paths[0], paths[1:], treebank.Options{Log: slog.New(slog.NewTextHandler(&logged, nil))})
@@ -60,20 +59,15 @@ func TestSentencesStayAligned(t *testing.T) {
 }
 
 func TestTooManyParsesAreRefused(t *testing.T) {
-	if _, _, err := score(t, dogs+cats, dogs+fish+cats); err == nil || !strings.Contains(err.Error(), "they part at sentence 2") {
-		t.Errorf("got %v", err)
-	}
+	_, _, err := score(t, dogs+cats, dogs+fish+cats)
+	check.ErrorContains(t, err, "they part at sentence 2")
 }
 
 func TestText(t *testing.T) {
 	r, _, err := score(t, dogs+cats, dogs+"(S (NP (NN Cats) (VBP purr)))", dogs+cats)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	var out strings.Builder
-	if err := r.WriteText(&out, true, true); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, r.WriteText(&out, true, true))
 	got := strings.Join(strings.Fields(out.String()), " ")
 	for _, want := range []string{
 		"F1 72.73 100.00 precision 80.00 100.00 recall 66.67 100.00 exact match 50.00 100.00", "tag accuracy 75.00 100.00",

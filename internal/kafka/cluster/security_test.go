@@ -15,29 +15,23 @@ import (
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/producer"
 )
 
 const password = "open sesame"
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func open(t *testing.T, settings cluster.Settings, options ...kfake.Opt) *cluster.Cluster {
 	t.Helper()
 	settings.Brokers = brokertest.StartEmpty(t, options...).Brokers
 	c, err := settings.Open(slog.New(slog.NewTextHandler(t.Output(), nil)))
-	must(t, err)
+	check.NoError(t, err)
 	return c
 }
 
 func login(t *testing.T, mechanism, secret string) cluster.Settings {
 	path := filepath.Join(t.TempDir(), "password")
-	must(t, os.WriteFile(path, []byte(secret+"\r\n"), 0o600))
+	check.NoError(t, os.WriteFile(path, []byte(secret+"\r\n"), 0o600))
 	return cluster.Settings{SASLMechanism: mechanism, SASLUsername: "ali", SASLPasswordFile: path}
 }
 
@@ -50,13 +44,13 @@ func roundTrip(t *testing.T, c *cluster.Cluster) {
 	ctx, cancel := context.WithTimeout(t.Context(), brokertest.Timeout)
 	defer cancel()
 	_, err := c.CreateTopics(ctx, cluster.Layout{Partitions: 1})
-	must(t, err)
+	check.NoError(t, err)
 	p := c.NewProducer()
 	defer p.Close()
-	must(t, p.Write(ctx, producer.Record{Topic: c.Topics.Sentences, Value: []byte("in")}))
+	check.NoError(t, p.Write(ctx, producer.Record{Topic: c.Topics.Sentences, Value: []byte("in")}))
 	var got string
 	group := consumer.NewGroup(consumer.GroupConfig{Config: c.Consumer(c.Topics.Sentences), Group: "g"})
-	must(t, group.Run(ctx, func(_ context.Context, r consumer.Record, done func()) {
+	check.NoError(t, group.Run(ctx, func(_ context.Context, r consumer.Record, done func()) {
 		got = string(r.Value)
 		done()
 		cancel()
@@ -109,9 +103,8 @@ func TestAFailureToConnectNamesTheSetting(t *testing.T) {
 func TestAnEmptyPasswordFileIsNamed(t *testing.T) {
 	settings := login(t, "plain", "")
 	settings.Brokers = []string{cluster.DefaultAddress} // Open does not connect.
-	if _, err := settings.Open(nil); !strings.Contains(fmt.Sprint(err), "password is empty") {
-		t.Errorf("got %v", err)
-	}
+	_, err := settings.Open(nil)
+	check.ErrorContains(t, err, "password is empty")
 }
 
 func TestAWrongAddressIsNamed(t *testing.T) {

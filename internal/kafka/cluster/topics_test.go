@@ -11,6 +11,7 @@ import (
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 func TestTopicsAreMadeToLast(t *testing.T) {
@@ -82,8 +83,6 @@ func TestEveryWrongSettingIsNamed(t *testing.T) {
 	}
 	_, err := settings.Open(nil)
 	for _, want := range []string{"host:port", "--compression", "--tls-key", `"gssapi"`, "--sasl-username", `both "same"`, `"a b"`} {
-		if !strings.Contains(fmt.Sprint(err), want) {
-			t.Errorf("%s is missing from %v", want, err)
-		}
+		check.ErrorContains(t, err, want)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"log/slog"
 	"reflect"
-	"slices"
 	"strings"
 	"testing"
 
@@ -15,6 +14,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/kafka/deadletter"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -23,9 +23,7 @@ func setAside(t *testing.T, b *brokertest.Broker, r consumer.Record, reason stri
 	t.Helper()
 	w := deadletter.Writer{Producer: b.NewProducer(), Topic: b.Topics.DeadLetters}
 	defer w.Producer.Close()
-	if err := w.Write(t.Context(), deadletter.New(r, reason, errors.New("why"))); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, w.Write(t.Context(), deadletter.New(r, reason, errors.New("why"))))
 }
 
 func expectWaiting(t *testing.T, b *brokertest.Broker, filter deadletter.Filter, want ...string) {
@@ -35,9 +33,8 @@ func expectWaiting(t *testing.T, b *brokertest.Broker, filter deadletter.Filter,
 		names = append(names, deadletter.Name(letter))
 		return nil
 	})
-	if err != nil || !slices.Equal(names, want) {
-		t.Errorf("got %q and %v, want %q", names, err, want)
-	}
+	check.NoError(t, err)
+	check.Strings(t, names, want...)
 }
 
 func TestListingShowsEachLetterOnceAndFilters(t *testing.T) {
@@ -51,9 +48,7 @@ func TestListingShowsEachLetterOnceAndFilters(t *testing.T) {
 	expectWaiting(t, b, deadletter.Filter{Reason: "too-large"}, "t/0/2")
 	expectWaiting(t, b, deadletter.Filter{Names: []string{"t/0/1"}}, "t/0/1")
 	err := deadletter.Each(t.Context(), b.Cluster, deadletter.Filter{Names: []string{"t/0/3"}}, nil)
-	if err == nil || !strings.Contains(err.Error(), "t/0/3") {
-		t.Errorf("an unknown name gave %v", err)
-	}
+	check.ErrorContains(t, err, "t/0/3")
 }
 
 func TestAMisspeltReasonIsPointedOut(t *testing.T) {
@@ -80,9 +75,7 @@ func TestReplayRestoresTheWholeRecord(t *testing.T) {
 		b.Write(producer.Record{Topic: b.Topics.Sentences, Key: []byte("k"), Value: bytes.Repeat([]byte{0xff}, size), Headers: headers})
 		first := b.Read(b.Topics.Sentences, 1)[0]
 		setAside(t, b, first, "unreadable")
-		if err := deadletter.Replay(t.Context(), b.Cluster, deadletter.Filter{}, func(string) {}); err != nil {
-			t.Fatal(err)
-		}
+		check.NoError(t, deadletter.Replay(t.Context(), b.Cluster, deadletter.Filter{}, func(string) {}))
 		again := b.Read(b.Topics.Sentences, 2)[1]
 		if !reflect.DeepEqual(again.Value, first.Value) || string(again.Key) != "k" || again.Header("trace") != "abc" {
 			t.Errorf("a record of %d bytes came back with %d, key %q and headers %v", size, len(again.Value), again.Key, again.Headers)

@@ -17,6 +17,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit/english"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
@@ -31,36 +32,22 @@ var (
 func open(t *testing.T, b *brokertest.Broker) *registry.Registry {
 	t.Helper()
 	r, err := registry.Open(t.Context(), b.Cluster, slog.New(slog.DiscardHandler))
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(r.Close)
 	return r
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func wantError(t *testing.T, err error, want string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), want) {
-		t.Errorf("got %v, want an error with %q", err, want)
-	}
 }
 
 func publish(t *testing.T, r *registry.Registry, by registry.Author, file string) string {
 	t.Helper()
 	version, err := r.Publish(t.Context(), by, []byte(file), registry.Origin{Base: r.State().Base()})
-	must(t, err)
+	check.NoError(t, err)
 	return version
 }
 
 func release(t *testing.T, r *registry.Registry, by registry.Author, file string) string {
 	t.Helper()
 	version := publish(t, r, by, file)
-	must(t, r.Activate(t.Context(), by.Name, r.State(), version))
+	check.NoError(t, r.Activate(t.Context(), by.Name, r.State(), version))
 	return version
 }
 
@@ -100,7 +87,7 @@ func TestTopicMayBeMadeLate(t *testing.T) {
 	b := brokertest.StartEmpty(t)
 	early := open(t, b)
 	_, err := b.CreateTopics(t.Context(), cluster.Layout{Partitions: 1})
-	must(t, err)
+	check.NoError(t, err)
 	version := release(t, open(t, b), person, "A")
 	brokertest.Eventually(t, "the early reader sees it", func() bool { return early.State().Active() == version })
 }
@@ -130,7 +117,7 @@ func TestIncompleteOrDamagedFileIsNeverHandedOut(t *testing.T) {
 			}
 			file, err := r.Fetch(t.Context(), version)
 			if c.want != "" {
-				wantError(t, err, c.want)
+				check.ErrorContains(t, err, c.want)
 			} else if string(file) != noise() {
 				t.Errorf("got %d bytes, %v", len(file), err)
 			}
@@ -148,7 +135,7 @@ func TestLogOrderSettlesARace(t *testing.T) {
 	}
 	for round := range 3 {
 		seen, err := racers[0].Sync(t.Context())
-		must(t, err)
+		check.NoError(t, err)
 		errs := make([]error, len(racers))
 		var race sync.WaitGroup
 		for i, r := range racers {
@@ -189,7 +176,7 @@ func TestRollbacksWalkBack(t *testing.T) {
 	rollBack(first)
 	rollBack(registry.Bundled)
 	_, err := r.Rollback(t.Context(), "operator", r.State())
-	wantError(t, err, "nothing to roll back")
+	check.ErrorContains(t, err, "nothing to roll back")
 }
 
 func TestPruningKeepsWhatIsNeededAndAllHistory(t *testing.T) {
@@ -199,16 +186,16 @@ func TestPruningKeepsWhatIsNeededAndAllHistory(t *testing.T) {
 	learned := release(t, r, learner, "learned")
 	predecessor, active := release(t, r, learner, "predecessor"), release(t, r, learner, "active")
 	unused, newest := publish(t, r, learner, "unused"), publish(t, r, learner, "newest")
-	must(t, r.Prune(t.Context(), person, 1))
+	check.NoError(t, r.Prune(t.Context(), person, 1))
 	b.Fake.Compact()
 
 	fresh := open(t, b)
 	for _, version := range []string{base, predecessor, active, newest} {
 		_, err := fresh.Fetch(t.Context(), version)
-		must(t, err)
+		check.NoError(t, err)
 	}
 	for _, version := range []string{old, learned, unused} {
-		wantError(t, fresh.Activate(t.Context(), "operator", fresh.State(), version), "has been pruned")
+		check.ErrorContains(t, fresh.Activate(t.Context(), "operator", fresh.State(), version), "has been pruned")
 	}
 	chunks := map[string]bool{}
 	for _, record := range b.ReadAll(b.Topics.Grammars) {
@@ -231,13 +218,13 @@ func TestPruningLosesARaceWithAnActivation(t *testing.T) {
 	r := open(t, b)
 	wanted := publish(t, r, person, "A")
 	publish(t, r, person, "B")
-	must(t, r.Activate(t.Context(), "operator", r.State(), wanted))
+	check.NoError(t, r.Activate(t.Context(), "operator", r.State(), wanted))
 	v, _ := r.State().Version(wanted)
 	late := fmt.Sprintf(`{"id": "late", "pruning": {"version": %q, "upload": %q}}`, wanted, v.GetUpload())
 	b.Write(producer.Record{Topic: b.Topics.Grammars, Key: []byte("log/late"), Value: []byte(late)})
 
 	pruner := open(t, b)
-	must(t, pruner.Prune(t.Context(), person, 1))
+	check.NoError(t, pruner.Prune(t.Context(), person, 1))
 	if file, err := open(t, b).Fetch(t.Context(), wanted); string(file) != "A" {
 		t.Errorf("got %q, %v", file, err)
 	}
@@ -264,7 +251,7 @@ func TestVersionsAreKnownByAPrefix(t *testing.T) {
 	}
 	for name, want := range map[string]string{"a": "could be any of", "ff": "no version", "": "no version"} {
 		_, err := r.State().Resolve(name)
-		wantError(t, err, want)
+		check.ErrorContains(t, err, want)
 	}
 }
 
@@ -272,7 +259,7 @@ func TestVersionsAreKnownByAPrefix(t *testing.T) {
 func TestStoredLogStillOpens(t *testing.T) {
 	read := func(name string) []byte {
 		data, err := os.ReadFile("testdata/v1/" + name)
-		must(t, err)
+		check.NoError(t, err)
 		return data
 	}
 	log := []consumer.Record{{Key: []byte("chunk"), Value: read("chunk.binpb")}}
@@ -284,7 +271,7 @@ func TestStoredLogStillOpens(t *testing.T) {
 		t.Errorf("got %q, %v", file, err)
 	}
 	var tables strings.Builder
-	must(t, r.State().Report().WriteTables(&tables, 10))
+	check.NoError(t, r.State().Report().WriteTables(&tables, 10))
 	if want := string(read("list.txt")); tables.String() != want {
 		t.Errorf("got\n%s\nwant\n%s", &tables, want)
 	}

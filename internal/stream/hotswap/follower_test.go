@@ -18,6 +18,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/plugin"
 )
@@ -65,25 +66,18 @@ func follow(t *testing.T, settings hotswap.Settings, c *cluster.Cluster) watched
 	t.Helper()
 	w := watched{t: t, metrics: prometheus.NewRegistry(), logFile: filepath.Join(t.TempDir(), "log")}
 	log, err := os.Create(w.logFile)
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(func() { _ = log.Close() })
 	settings.PluginEnv = []string{"GORACE=atexit_sleep_ms=0"}
 	w.Follower, err = hotswap.Start(t.Context(), settings, c, w.metrics, slog.New(slog.NewTextHandler(log, nil)))
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(w.Close)
 	return w
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func (w watched) answer() string {
 	batch, err := w.Host.Parse(w.t.Context(), []parserkit.Sentence{{Words: []string{"a"}}}, parserkit.Options{})
-	must(w.t, errors.Join(append(batch.Errors, err)...))
+	check.NoError(w.t, errors.Join(append(batch.Errors, err)...))
 	return batch.Results[0].Tags[0].Label
 }
 
@@ -116,7 +110,7 @@ func (w watched) awaitRefusal(cause, kept string) {
 
 func (w watched) metric(name string) float64 {
 	families, err := w.metrics.Gather()
-	must(w.t, err)
+	check.NoError(w.t, err)
 	for _, family := range families {
 		for _, m := range family.GetMetric() {
 			if family.GetName() == name || len(m.GetLabel()) > 0 && family.GetName()+"{"+m.GetLabel()[0].GetValue()+"}" == name {
@@ -130,8 +124,8 @@ func (w watched) metric(name string) float64 {
 // replace puts a file in place by a rename.
 func replace(t *testing.T, path, content string) {
 	t.Helper()
-	must(t, os.MkdirAll(filepath.Dir(path), 0o700))
-	must(t, errors.Join(os.WriteFile(path+".new", []byte(content), 0o700), os.Rename(path+".new", path)))
+	check.NoError(t, os.MkdirAll(filepath.Dir(path), 0o700))
+	check.NoError(t, errors.Join(os.WriteFile(path+".new", []byte(content), 0o700), os.Rename(path+".new", path)))
 }
 
 func needUnix(t *testing.T) {
@@ -144,11 +138,11 @@ func TestFollowsTheRegistry(t *testing.T) {
 	t.Parallel()
 	b := brokertest.Start(t)
 	reg, err := registry.Open(t.Context(), b.Cluster, nil)
-	must(t, err)
+	check.NoError(t, err)
 	defer reg.Close()
 	release := func(file string) {
 		version, err := reg.Publish(t.Context(), registry.Author{}, []byte(file), registry.Origin{})
-		must(t, errors.Join(err, reg.Activate(t.Context(), "", reg.State(), version)))
+		check.NoError(t, errors.Join(err, reg.Activate(t.Context(), "", reg.State(), version)))
 	}
 	w := follow(t, hotswap.Settings{}, b.Cluster)
 	w.wantNow("serve:bundled")
@@ -164,7 +158,7 @@ func TestFollowsTheRegistry(t *testing.T) {
 	w.awaitRefusal("bad checksum", "serve:A")
 	follow(t, hotswap.Settings{}, b.Cluster).awaitRefusal("bad checksum", "serve:A")
 	_, err = reg.Rollback(t.Context(), "", reg.State())
-	must(t, err)
+	check.NoError(t, err)
 	w.await("serve:A")
 	if swaps := w.metric("treeline_grammar_swaps_total"); swaps != 1 {
 		t.Errorf("counted %v swaps, but the rollback needs none", swaps)
@@ -182,17 +176,17 @@ func TestFollowsAFile(t *testing.T) {
 
 	// Only the file's identity tells this one from the last.
 	old, err := os.Stat(path)
-	must(t, errors.Join(err, os.WriteFile(path+".new", []byte("B"), 0o700)))
-	must(t, errors.Join(os.Chtimes(path+".new", old.ModTime(), old.ModTime()), os.Rename(path+".new", path)))
+	check.NoError(t, errors.Join(err, os.WriteFile(path+".new", []byte("B"), 0o700)))
+	check.NoError(t, errors.Join(os.Chtimes(path+".new", old.ModTime(), old.ModTime()), os.Rename(path+".new", path)))
 	w.await("serve:B")
 
 	replace(t, path, "damaged")
 	w.awaitRefusal("bad checksum", "serve:B")
-	must(t, os.Remove(path))
+	check.NoError(t, os.Remove(path))
 	w.awaitRefusal("open ", "serve:B")
 	replace(t, path, "C")
 	w.await("serve:C")
-	must(t, os.WriteFile(path, []byte("in-place"), 0o600))
+	check.NoError(t, os.WriteFile(path, []byte("in-place"), 0o600))
 	w.await("serve:in-place")
 }
 
@@ -202,14 +196,14 @@ func TestFollowsLinksAsKubernetesSwapsThem(t *testing.T) {
 	volume := t.TempDir()
 	project := func(folder, grammar string) {
 		replace(t, filepath.Join(volume, folder, "grammar"), grammar)
-		must(t, os.Symlink(folder, filepath.Join(volume, "..data_tmp")))
-		must(t, os.Rename(filepath.Join(volume, "..data_tmp"), filepath.Join(volume, "..data")))
+		check.NoError(t, os.Symlink(folder, filepath.Join(volume, "..data_tmp")))
+		check.NoError(t, os.Rename(filepath.Join(volume, "..data_tmp"), filepath.Join(volume, "..data")))
 	}
 	project("..first", "A")
-	must(t, os.Symlink("..data/grammar", filepath.Join(volume, "grammar")))
+	check.NoError(t, os.Symlink("..data/grammar", filepath.Join(volume, "grammar")))
 	w := follow(t, hotswap.Settings{Grammar: filepath.Join(volume, "grammar")}, nil)
 	project("..second", "B")
-	must(t, os.RemoveAll(filepath.Join(volume, "..first")))
+	check.NoError(t, os.RemoveAll(filepath.Join(volume, "..first")))
 	w.await("serve:B")
 }
 
@@ -217,7 +211,7 @@ func TestFollowsAProgramThatHasItsDigest(t *testing.T) {
 	t.Parallel()
 	needUnix(t)
 	self, err := os.Executable()
-	must(t, err)
+	check.NoError(t, err)
 	script := func(name string) string { return fmt.Sprintf("#!/bin/sh\nexec %q plugin %s\n", self, name) }
 	digest := func(name string) string { return fmt.Sprintf("%x  plugin\n", sha256.Sum256([]byte(script(name)))) }
 	dir := t.TempDir()
@@ -232,9 +226,8 @@ func TestFollowsAProgramThatHasItsDigest(t *testing.T) {
 	replace(t, settings.PluginSHA256, digest("second"))
 	w.await("second:A")
 
-	if _, err := w.Host.Parse(t.Context(), []parserkit.Sentence{{Words: []string{"CRASH"}}}, parserkit.Options{}); err != nil {
-		t.Fatal(err)
-	}
+	_, err = w.Host.Parse(t.Context(), []parserkit.Sentence{{Words: []string{"CRASH"}}}, parserkit.Options{})
+	check.NoError(t, err)
 	w.wantNow("second:A")
 	if w.metric("treeline_plugin_restarts_total") == 0 {
 		t.Error("no restart was counted")
@@ -255,8 +248,7 @@ func TestStartFailsWithItsCause(t *testing.T) {
 		"neither 64 hex digits":         {Grammar: sound, Plugin: os.Args[0], PluginSHA256: "abc"},
 		"does not start with a SHA-256": {Grammar: sound, Plugin: os.Args[0], PluginSHA256: sound},
 	} {
-		if _, err := hotswap.Start(t.Context(), settings, nil, nil, nil); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want an error with %q", err, want)
-		}
+		_, err := hotswap.Start(t.Context(), settings, nil, nil, nil)
+		check.ErrorContains(t, err, want)
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"os"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -21,6 +20,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/stream/worker"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/plugin"
 	"github.com/treeline-nlp/treeline/producer"
@@ -82,9 +82,9 @@ func newStream(t *testing.T, options ...kfake.Opt) *stream {
 func (s *stream) start() {
 	program := plugin.Program{Path: os.Args[0], Args: []string{pluginArgument}, Env: []string{"GORACE=atexit_sleep_ms=0"}}
 	host, err := plugin.Start(s.t.Context(), program, []byte(s.grammar), plugin.Config{Workers: 2, Logger: slog.New(slog.DiscardHandler)})
-	must(s.t, err)
+	check.NoError(s.t, err)
 	server, err := service.Listen("127.0.0.1:0")
-	must(s.t, err)
+	check.NoError(s.t, err)
 	ctx, cancel := context.WithCancel(s.t.Context())
 	config, result := s.config, make(chan error, 1)
 	go func() { result <- worker.Run(ctx, config, s.Cluster, host, server) }()
@@ -129,7 +129,7 @@ func (s *stream) awaitCommit(offset int64) {
 
 func (s *stream) decode(r consumer.Record) *schemas.Tree {
 	t, err := tail.Decode(r)
-	must(s.t, err)
+	check.NoError(s.t, err)
 	return t
 }
 
@@ -142,7 +142,7 @@ func (s *stream) texts() (texts []string) {
 }
 
 func (s *stream) letters() (letters []*schemas.DeadLetter) {
-	must(s.t, deadletter.Each(s.t.Context(), s.Cluster, deadletter.Filter{}, func(letter *schemas.DeadLetter) error {
+	check.NoError(s.t, deadletter.Each(s.t.Context(), s.Cluster, deadletter.Filter{}, func(letter *schemas.DeadLetter) error {
 		letters = append(letters, letter)
 		return nil
 	}))
@@ -152,7 +152,7 @@ func (s *stream) letters() (letters []*schemas.DeadLetter) {
 // metric returns the sum of a metric's series, or the count of a histogram.
 func (s *stream) metric(name string) (sum float64) {
 	families, err := s.server.Metrics.Gather()
-	must(s.t, err)
+	check.NoError(s.t, err)
 	for _, family := range families {
 		for _, m := range family.GetMetric() {
 			if family.GetName() == name {
@@ -161,18 +161,4 @@ func (s *stream) metric(name string) (sum float64) {
 		}
 	}
 	return sum
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func expect(t *testing.T, got []string, want ...string) {
-	t.Helper()
-	if !slices.Equal(got, want) {
-		t.Errorf("got %.2000q, want %.2000q", strings.Join(got, " | "), strings.Join(want, " | "))
-	}
 }

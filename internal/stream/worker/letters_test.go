@@ -9,6 +9,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kfake"
 
 	"github.com/treeline-nlp/treeline/internal/kafka/deadletter"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -26,9 +27,9 @@ func TestBadRecordsBecomeLettersAndTheStreamGoesOn(t *testing.T) {
 	s.send(values...)
 	s.start()
 	s.awaitCommit(6)
-	expect(t, s.texts(), "Before.", "One.", "Three.", "After.")
+	check.Strings(t, s.texts(), "Before.", "One.", "Three.", "After.")
 	letters := s.letters()
-	expect(t, summaries(letters), "1 unreadable", "2 unreadable", "3 too-large", "4 unparsable")
+	check.Strings(t, summaries(letters), "1 unreadable", "2 unreadable", "3 too-large", "4 unparsable")
 	for _, letter := range letters {
 		if string(letter.GetValue()) != values[letter.GetOffset()] || letter.GetCause() == "" {
 			t.Errorf("a letter lacks its bytes or its cause: %v", letter)
@@ -48,8 +49,8 @@ func TestTextIsRefusedForALanguageWithoutSpaces(t *testing.T) {
 	s.send("犬が吠える", `{"tokens": ["犬", "が", "吠える"]}`)
 	s.start()
 	s.awaitCommit(2)
-	expect(t, summaries(s.letters()), "0 needs-tokens")
-	expect(t, s.texts(), "犬 が 吠える")
+	check.Strings(t, summaries(s.letters()), "0 needs-tokens")
+	check.Strings(t, s.texts(), "犬 が 吠える")
 }
 
 func TestWhatIsTooLargeForTheBrokerStallsNothing(t *testing.T) {
@@ -58,9 +59,9 @@ func TestWhatIsTooLargeForTheBrokerStallsNothing(t *testing.T) {
 	s.send(strings.Repeat("a ", 200), strings.Repeat("a ", 1800), "After.")
 	s.start()
 	s.awaitCommit(3)
-	expect(t, s.texts(), "After.")
+	check.Strings(t, s.texts(), "After.")
 	letters := s.letters()
-	expect(t, summaries(letters), "0 output-rejected", "1 output-rejected")
+	check.Strings(t, summaries(letters), "0 output-rejected", "1 output-rejected")
 	for _, letter := range letters {
 		if letter.GetTruncated() != (letter.GetOffset() == 1) {
 			t.Errorf("the letter for offset %d has truncated=%v", letter.GetOffset(), letter.GetTruncated())
@@ -74,12 +75,12 @@ func TestAReplayedRecordKeepsItsID(t *testing.T) {
 	s.send("Dogs bark.")
 	s.start()
 	s.awaitCommit(1)
-	must(t, s.stop())
+	check.NoError(t, s.stop())
 
 	s.config.Decoder.MaxSize = 100
 	s.start()
-	must(t, deadletter.Replay(t.Context(), s.Cluster, deadletter.Filter{}, func(string) {}))
+	check.NoError(t, deadletter.Replay(t.Context(), s.Cluster, deadletter.Filter{}, func(string) {}))
 	tree := s.decode(s.Read(s.Topics.Trees, 1)[0])
-	expect(t, []string{tree.GetId(), tree.GetText()}, "treeline.sentences/0/0", "Dogs bark.")
-	expect(t, summaries(s.letters()))
+	check.Strings(t, []string{tree.GetId(), tree.GetText()}, "treeline.sentences/0/0", "Dogs bark.")
+	check.Strings(t, summaries(s.letters()))
 }

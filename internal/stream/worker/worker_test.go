@@ -15,6 +15,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/stream/worker"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -23,7 +24,7 @@ func TestEveryKindOfRecordIsAnswered(t *testing.T) {
 	s := newStream(t)
 	s.config.Options.MaxWords = 3
 	binary, err := schemas.Marshal(schemas.Protobuf, &schemas.Input{Id: "binary", Tokens: []string{"Hens", "cluck"}})
-	must(t, err)
+	check.NoError(t, err)
 	s.Write(
 		s.record("Dogs bark. Cats very rarely do."),
 		s.record(`{"id": "json", "text": "Owls hoot.", "metadata": {"page": 3}, "options": {"effort": "best"}}`),
@@ -46,7 +47,7 @@ func TestEveryKindOfRecordIsAnswered(t *testing.T) {
 				t.Errorf("a score holds a tree: %s", r.Value)
 			}
 		}
-		expect(t, got, "treeline.sentences/0/0 0/2 one map[] S:3", "treeline.sentences/0/0 1/2 one map[] S:5",
+		check.Strings(t, got, "treeline.sentences/0/0 0/2 one map[] S:3", "treeline.sentences/0/0 1/2 one map[] S:5",
 			"json 0/1 one map[page:3] Sbest:3", "binary 0/1 one map[] S:2", "treeline.sentences/0/4 0/1 one map[]")
 	}
 	for name, want := range map[string]float64{
@@ -75,7 +76,7 @@ func TestOutputKeepsItsKeyHeadersAndPartition(t *testing.T) {
 		text := s.decode(r).GetText()
 		got := fmt.Sprintf("%d %q %q %d %s", r.Partition, r.Key, r.Header("trace"), len(r.Headers), r.Header("content-type"))
 		carried := map[string]string{"Keyed.": `"k" "abc" 2`, "Bare.": `"" "" 1`}[text]
-		expect(t, []string{got}, fmt.Sprint(inputs[text], " ", carried, " ", schemas.Protobuf.ContentType()))
+		check.Strings(t, []string{got}, fmt.Sprint(inputs[text], " ", carried, " ", schemas.Protobuf.ContentType()))
 	}
 }
 
@@ -92,7 +93,7 @@ func TestOrderHoldsWhenBatchesFinishOutOfOrder(t *testing.T) {
 	s.send(texts...)
 	s.start()
 	s.awaitCommit(600)
-	expect(t, s.texts(), texts...)
+	check.Strings(t, s.texts(), texts...)
 }
 
 func (s *stream) refuseWrites(topic string) *kfake.FaultHandle {
@@ -111,7 +112,7 @@ func TestNoCommitUntilEveryOutputIsAcknowledged(t *testing.T) {
 			s.send(value)
 			refusal := s.refuseWrites("treeline." + role)
 			s.start()
-			must(t, refusal.Wait(t.Context(), 2))
+			check.NoError(t, refusal.Wait(t.Context(), 2))
 			if err := s.stop(); err == nil || s.committed() != 0 {
 				t.Fatalf("stopped with %v and offset %d, want an error and 0", err, s.committed())
 			}
@@ -135,7 +136,7 @@ func TestABacklogWaitsInKafka(t *testing.T) {
 	s.send(values...)
 	refusal := s.refuseWrites(s.Topics.Trees)
 	s.start()
-	must(t, refusal.Wait(t.Context(), 6))
+	check.NoError(t, refusal.Wait(t.Context(), 6))
 	if held := s.metric("treeline_records_in_flight"); held == 0 || held*size > 512<<10 {
 		t.Errorf("%v records are in flight", held)
 	}
@@ -150,21 +151,17 @@ func TestReadyMeansInTheGroup(t *testing.T) {
 	s := newStream(t)
 	refusal := s.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.JoinGroup}, Err: kerr.GroupAuthorizationFailed, Count: -1})
 	s.start()
-	must(t, refusal.Wait(t.Context(), 1))
-	if err := s.server.Ready(); err == nil || !strings.Contains(err.Error(), "not in the consumer group") {
-		t.Errorf("readiness says %v", err)
-	}
+	check.NoError(t, refusal.Wait(t.Context(), 1))
+	check.ErrorContains(t, s.server.Ready(), "not in the consumer group")
 	refusal.Remove()
 	brokertest.Eventually(t, "the worker is ready", func() bool { return s.server.Ready() == nil })
 }
 
 func TestEveryWrongSettingIsNamed(t *testing.T) {
-	must(t, worker.DefaultConfig().Validate())
-	message := worker.Config{Output: schemas.Text}.Validate().Error()
+	check.NoError(t, worker.DefaultConfig().Validate())
+	err := worker.Config{Output: schemas.Text}.Validate()
 	for flag := range strings.FieldsSeq("group first-offset session-timeout drain-timeout max-record-bytes output-format workers") {
-		if !strings.Contains(message, "--"+flag) {
-			t.Errorf("--%s is missing from %q", flag, message)
-		}
+		check.ErrorContains(t, err, "--"+flag)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/producer"
 )
 
@@ -33,9 +34,8 @@ type Broker struct {
 func Start(t testing.TB, options ...kfake.Opt) *Broker {
 	t.Helper()
 	b := StartEmpty(t, options...)
-	if _, err := b.CreateTopics(t.Context(), cluster.Layout{Partitions: Partitions}); err != nil {
-		t.Fatal(err)
-	}
+	_, err := b.CreateTopics(t.Context(), cluster.Layout{Partitions: Partitions})
+	check.NoError(t, err)
 	return b
 }
 
@@ -43,15 +43,11 @@ func Start(t testing.TB, options ...kfake.Opt) *Broker {
 func StartEmpty(t testing.TB, options ...kfake.Opt) *Broker {
 	t.Helper()
 	fake, err := kfake.NewCluster(append([]kfake.Opt{kfake.NumBrokers(1), kfake.GroupMinSessionTimeout(time.Second)}, options...)...)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	t.Cleanup(fake.Close)
 	settings := cluster.Settings{Brokers: fake.ListenAddrs()}
 	c, err := settings.Open(slog.New(slog.NewTextHandler(t.Output(), nil)))
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	return &Broker{Cluster: c, Fake: fake, t: t}
 }
 
@@ -62,9 +58,7 @@ func (b *Broker) Write(records ...producer.Record) {
 	defer cancel()
 	p := b.NewProducer()
 	defer p.Close()
-	if err := p.Write(ctx, records...); err != nil {
-		b.t.Fatal(err)
-	}
+	check.NoError(b.t, p.Write(ctx, records...))
 }
 
 // Read waits for the topic's first n records, and returns them. N must be positive.

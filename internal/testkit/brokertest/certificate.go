@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kfake"
+
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 // Certificate is for 127.0.0.1 and signs itself, so it serves as the authority, the broker's and the client's.
@@ -28,9 +30,7 @@ type Certificate struct {
 func NewCertificate(t testing.TB) Certificate {
 	t.Helper()
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	template := &x509.Certificate{
 		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, NotAfter: time.Now().Add(time.Hour), IsCA: true, BasicConstraintsValid: true,
 	}
@@ -42,9 +42,7 @@ func NewCertificate(t testing.TB) Certificate {
 		os.WriteFile(c.File, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: signed}), 0o600),
 		os.WriteFile(c.KeyFile, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private}), 0o600))
 	c.pair, err = tls.LoadX509KeyPair(c.File, c.KeyFile)
-	if err := errors.Join(signErr, keyErr, writeErr, err); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, errors.Join(signErr, keyErr, writeErr, err))
 	return c
 }
 
