@@ -3,6 +3,7 @@
 // It has the three kinds of tokeniser that BERT, RoBERTa, XLM-R and their relatives are published with:
 // WordPiece, byte-level BPE and Unigram. Each gives the pieces that Hugging Face's tokenizers library
 // gives, except that no piece lies in two words, and that no text is ever read as a special token.
+// WordPiece also knows the punctuation and accents that are newer than that library's Unicode tables.
 package subword
 
 // Tokeniser never changes, so goroutines may share it.
@@ -42,6 +43,7 @@ func (t *Tokeniser) Piece(id int32) string { return string(t.vocabulary.piece(id
 // piece, and its pieces are ids[ends[i-1]:ends[i]], where those of the first word start at zero.
 //
 // The pieces are those of the sentence as ordinary text: escapes are undone, and spaces stand where a writer puts them.
+// So "do" and "n't" get the pieces of "don" and "'t".
 func (t *Tokeniser) Split(words []string) (ids, ends []int32) { return t.split(spell(words)) }
 
 func (t *Tokeniser) split(words []spelling) (ids, ends []int32) {

@@ -83,7 +83,7 @@ func TestStoredBinaryFormsOpen(t *testing.T) {
 		if !slices.Equal(mustLoad(t, filepath.Join("testdata", name)).Bytes(), stored) {
 			t.Errorf("%s: loading gives other bytes than the stored ones", name)
 		}
-		for size := range len(stored) {
+		for size := range stored {
 			if _, err := Unmarshal(stored[:size]); err == nil {
 				t.Fatalf("%s: the first %d bytes of %d opened", name, size, len(stored))
 			}
