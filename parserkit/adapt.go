@@ -2,7 +2,7 @@ package parserkit
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/grammarfile"
@@ -31,12 +31,12 @@ func Adapt(ctx context.Context, base *Grammar, trees []*tree.Tree, opts AdaptOpt
 		return nil, err
 	}
 	model := base.file.Model
-	if opts.FunctionTags && len(model.Spans) == 0 {
-		return nil, errors.New("function tags need the span model, which the base grammar lacks")
+	if opts.FunctionTags && !model.HasSpanModel() {
+		return nil, fmt.Errorf("%w, which the base grammar lacks", ErrNoSpanModel)
 	}
 	trees = cleanAll(trees, opts.FunctionTags || base.HasFunctionTags())
 	if len(trees) == 0 && len(opts.Unlabelled) == 0 {
-		return nil, errNoTrees
+		return nil, ErrNoTrees
 	}
 	outcome, err := learn.Adapt(ctx, model, trees, opts.Unlabelled, learnOptions(opts.Dev, opts.Seed, opts.Workers, opts.Progress))
 	if err != nil {

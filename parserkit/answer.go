@@ -13,10 +13,10 @@ import (
 const leastAlternative = 0.005
 
 // answer reads the result off a finished search. It is the zero Result if the deadline passes.
-func (s search) answer(sentence Sentence, setting *engine.Setting, deadline time.Time) Result {
+func (s search) answer(sentence Sentence, deadline time.Time) Result {
 	var ranked []engine.Ranked
 	if s.KBest > 0 {
-		if ranked = s.parser.WidenFor(s.KBest, setting, deadline); ranked == nil {
+		if ranked = s.parser.WidenFor(s.KBest, deadline); ranked == nil {
 			return Result{}
 		}
 	}

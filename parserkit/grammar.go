@@ -42,6 +42,7 @@ func Load(path string) (*Grammar, error) {
 }
 
 // Decode reads the bytes of a grammar file. The caller must not change them afterwards.
+// An error has ErrNotGrammar, ErrDamaged or ErrNewerFormat.
 func Decode(file []byte) (*Grammar, error) {
 	contents, err := grammarfile.Decode(file)
 	if err != nil {
@@ -77,7 +78,7 @@ func (g *Grammar) Labels() []string { return slices.Clone(g.labels()[xbar.Phrase
 func (g *Grammar) Tags() []string { return slices.Clone(g.labels()[xbar.Tag]) }
 
 func labelsByKind(m *engine.Model) [][]string {
-	counts, labels := m.Stored[0].SymbolCounts(), make([][]string, xbar.Tag+1)
+	counts, labels := m.Grammar().SymbolCounts(), make([][]string, xbar.Tag+1)
 	var symbols []xbar.Symbol
 	for symbol := xbar.Root + 1; int(symbol) < len(counts); symbol++ {
 		symbols = append(symbols, symbol)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 	"github.com/treeline-nlp/treeline/parserkit/internal/inspect"
 )
 
@@ -22,8 +23,9 @@ type InspectOptions struct {
 // Inspect describes the grammar for people. The layout may change from release to release, but for that of the rules.
 func (g *Grammar) Inspect(w io.Writer, opts InspectOptions) error {
 	model, member := g.file.Model, cmp.Or(opts.Member, 1)
-	if member < 1 || member > len(model.Stored) {
-		return fmt.Errorf("there is no grammar %d: the file holds %d", member, len(model.Stored))
+	grammars, _ := engine.PartsOf[*engine.Grammar](model)
+	if member < 1 || member > len(grammars) {
+		return fmt.Errorf("there is no grammar %d: the file holds %d", member, len(grammars))
 	}
 	symbols := inspect.Symbols(model.Scheme, opts.Symbol)
 	if len(symbols) == 0 {
@@ -31,12 +33,12 @@ func (g *Grammar) Inspect(w io.Writer, opts InspectOptions) error {
 	}
 	out := bufio.NewWriter(w)
 	if opts.Rules {
-		inspect.Rules(out, model.Stored[member-1], symbols)
+		inspect.Rules(out, grammars[member-1].Stored, symbols)
 		return out.Flush()
 	}
 	if opts.Symbol == "" {
 		inspect.Summary(out, g.file, g.Version(), len(g.bytes))
 	}
-	inspect.Subcategories(out, model.Stored[member-1], symbols)
+	inspect.Subcategories(out, grammars[member-1].Stored, symbols)
 	return out.Flush()
 }

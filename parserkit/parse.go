@@ -3,7 +3,6 @@ package parserkit
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
@@ -23,11 +22,11 @@ func (g *Grammar) Parse(ctx context.Context, s Sentence, opts Options) (Result, 
 }
 
 // ParseBatch parses sentences on the calling goroutine. The results are those of Parse,
-// but a few dozen sentences together take less time.
+// but a few dozen sentences together take less time. If a sentence is not valid, the error is a *SentenceError.
 func (g *Grammar) ParseBatch(ctx context.Context, sentences []Sentence, opts Options) ([]Result, error) {
 	for i, s := range sentences {
 		if err := s.Validate(); err != nil {
-			return nil, fmt.Errorf("sentence %d: %w", i+1, err)
+			return nil, &SentenceError{Index: i, Err: err}
 		}
 	}
 	return g.parse(ctx, sentences, opts)
@@ -39,7 +38,7 @@ func (g *Grammar) parse(ctx context.Context, sentences []Sentence, opts Options)
 	}
 	model := g.file.Model
 	parser := g.parsers.take(model)
-	opts.MaxWords = min(cmp.Or(opts.MaxWords, DefaultMaxWords), model.MaxWords())
+	opts.MaxWords = min(cmp.Or(opts.MaxWords, DefaultMaxWords), model.MaxWords(&model.Settings[efforts[opts.Effort]]))
 	s := search{g, parser, opts}
 	results, err := s.whole(ctx, sentences)
 	for i := 0; i < len(results) && err == nil; i++ {
@@ -62,8 +61,6 @@ type search struct {
 func (s search) whole(ctx context.Context, sentences []Sentence) ([]Result, error) {
 	model, results := s.grammar.file.Model, make([]Result, len(sentences))
 	setting, forms := &model.Settings[efforts[s.Effort]], make([][]string, len(sentences))
-	// What is built on first use must not count against the first sentence's time.
-	model.Prepare(setting)
 	for i, sentence := range sentences {
 		if len(sentence.Words) <= s.MaxWords {
 			forms[i] = model.Scheme.AppendForms(make([]string, 0, len(sentence.Words)), sentence.Words)
@@ -79,8 +76,8 @@ func (s search) whole(ctx context.Context, sentences []Sentence) ([]Result, erro
 			if s.Timeout > 0 {
 				deadline = time.Now().Add(s.Timeout)
 			}
-			if s.parser.Open(i, sentences[place].pins(model.Scheme)) && s.parser.Search(setting, deadline) {
-				results[place] = s.answer(sentences[place], setting, deadline)
+			if s.parser.Open(i, sentences[place].pins(model.Scheme)) && s.parser.Search(deadline) {
+				results[place] = s.answer(sentences[place], deadline)
 			}
 		}
 	}

@@ -2,9 +2,12 @@ package parserkit_test
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -151,13 +154,22 @@ func TestBatchesAndGoroutinesChangeNoResult(t *testing.T) {
 func TestErrors(t *testing.T) {
 	crossing := sentence("a b c")
 	crossing.Constraints = []parserkit.Constraint{{Start: 0, End: 2}, {Start: 1, End: 3}}
-	if _, err := latent().ParseBatch(t.Context(), []parserkit.Sentence{sentence("a"), crossing}, parserkit.Options{}); err == nil ||
-		!strings.Contains(err.Error(), "sentence 2: no tree meets both") {
+	_, err := latent().ParseBatch(t.Context(), []parserkit.Sentence{sentence("a"), crossing}, parserkit.Options{})
+	if bad, ok := errors.AsType[*parserkit.SentenceError](err); !ok || bad.Index != 1 || !strings.Contains(err.Error(), "sentence 2: no tree") {
 		t.Errorf("crossing constraints: %v", err)
 	}
 	for _, opts := range []parserkit.Options{{Effort: "most"}, {Decoder: "best"}, {KBest: -1}, {MaxWords: -1}} {
 		if _, err := latent().Parse(t.Context(), sentence("a"), opts); err == nil {
 			t.Errorf("%+v gave no error", opts)
+		}
+	}
+	newer := slices.Clone(latent().Bytes())
+	newer[8]++
+	damaged := slices.Clone(newer)
+	binary.LittleEndian.PutUint32(newer[len(newer)-4:], crc32.Checksum(newer[:len(newer)-4], crc32.MakeTable(crc32.Castagnoli)))
+	for want, file := range map[error][]byte{parserkit.ErrNotGrammar: nil, parserkit.ErrDamaged: damaged, parserkit.ErrNewerFormat: newer} {
+		if _, err := parserkit.Decode(file); !errors.Is(err, want) {
+			t.Errorf("got %v, want %v", err, want)
 		}
 	}
 	ended, cancel := context.WithCancel(t.Context())

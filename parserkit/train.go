@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -62,7 +61,7 @@ func (o TrainOptions) Validate() error {
 	case o.Grammars < 0 || o.Grammars > maxGrammars:
 		return fmt.Errorf("%d grammars: there can be from 1 to %d", o.Grammars, maxGrammars)
 	case o.FunctionTags && o.NoSpanModel:
-		return errors.New("function tags need the span model, which predicts them")
+		return fmt.Errorf("%w, which predicts them", ErrNoSpanModel)
 	}
 	return checkWorkers(o.Workers)
 }
@@ -82,7 +81,7 @@ func Train(ctx context.Context, trees []*tree.Tree, opts TrainOptions) (*Grammar
 		return nil, err
 	}
 	if trees = cleanAll(trees, opts.FunctionTags); len(trees) == 0 {
-		return nil, errNoTrees
+		return nil, ErrNoTrees
 	}
 	recipe := learn.Recipe{Cycles: opts.Cycles, Grammars: opts.Grammars, NoSpanModel: opts.NoSpanModel}
 	outcome, cutShort := learn.Train(ctx, trees, recipe, learnOptions(opts.Dev, opts.Seed, opts.Workers, opts.Progress))
@@ -94,8 +93,6 @@ func Train(ctx context.Context, trees []*tree.Tree, opts TrainOptions) (*Grammar
 	g, err := newGrammar(grammarfile.File{Model: outcome.Model, Provenance: []grammarfile.Step{step}})
 	return g, cmp.Or(err, cutShort)
 }
-
-var errNoTrees = errors.New("there are no trees with words to learn from")
 
 func cleanAll(trees []*tree.Tree, functionTags bool) []*tree.Tree {
 	cleaner := tree.Cleaner{FunctionTags: functionTags}

@@ -82,8 +82,8 @@ func TestNothingToLearnFromIsAnError(t *testing.T) {
 	if _, err := parserkit.Train(t.Context(), append(mustParse(t, "(S (-NONE- *))"), nil), parserkit.TrainOptions{}); err == nil {
 		t.Error("training gave no error")
 	}
-	if _, err := parserkit.Adapt(t.Context(), latent(), nil, parserkit.AdaptOptions{}); err == nil {
-		t.Error("adapting gave no error")
+	if _, err := parserkit.Adapt(t.Context(), latent(), nil, parserkit.AdaptOptions{}); !errors.Is(err, parserkit.ErrNoTrees) {
+		t.Errorf("adapting gave %v", err)
 	}
 }
 

@@ -1,4 +1,8 @@
 // Package tree holds constituency trees, and reads and writes them in bracketed form.
+//
+// A [Reader] streams a treebank in the styles that are published, and gives each [Tree] under [Root]. A [Cleaner] makes
+// a copy that a parser can learn from, without traces, indices and metadata. [Tree.Spans] and [FromSpans] go between
+// a tree and its labelled spans. A Tree is plain data: nothing here keeps one, or changes one that it is given.
 package tree
 
 // Root is the label of the top node of every tree that this module reads or writes.

@@ -10,6 +10,7 @@ import (
 	"io"
 	"log"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
@@ -70,7 +71,7 @@ func load(grammarPath, treebankPath string) (study, error) {
 }
 
 func (s study) row(name string, m *engine.Model, setting engine.Setting, decoder engine.Decoder) {
-	m.Prepare(&setting)
+	engine.NewParser(m).Read([][]string{{"."}}, &setting) // What is built on first use must not count.
 	started := time.Now()
 	c := s.gold.Score(m, &setting, decoder)
 	rate := float64(c.Sentences) / time.Since(started).Seconds()
@@ -81,25 +82,24 @@ func (s study) row(name string, m *engine.Model, setting engine.Setting, decoder
 func (s study) parts() {
 	m := s.model
 	threshold := m.Settings[engine.Default].Thresholds[0]
-	with := func(name string, first, end, grammars int) {
-		setting := m.NewSetting(grammars, threshold)
-		setting.FirstSpans, setting.EndSpans = first, end
-		s.row(name, m, setting, engine.MaxRuleProduct)
+	_, spans := engine.PartsOf[engine.SpanModel](m)
+	_, grammars := engine.PartsOf[*engine.Grammar](m)
+	with := func(name string, spans []string, voters int, threshold float32) {
+		setting := m.NewSetting(slices.Concat(spans, grammars[:voters]), threshold)
+		s.row(fmt.Sprintf("%s, grammars: %d", name, voters), m, setting, engine.MaxRuleProduct)
 	}
-	if len(m.Spans) > 1 {
-		with("the quick span model", 0, 1, 0)
-		for grammars := range len(m.Stored) + 1 {
-			with(fmt.Sprintf("one span model, grammars: %d", grammars), 1, 2, grammars)
+	if len(spans) > 1 {
+		with("the quick span model", spans[:1], 0, threshold)
+		for voters := range len(grammars) + 1 {
+			with("one span model", spans[1:2], voters, threshold)
 		}
 	}
-	if len(m.Spans) > 2 {
-		with("the larger span models, grammars: 0", 1, len(m.Spans), 0)
-		with(fmt.Sprintf("the larger span models, grammars: %d", len(m.Stored)), 1, len(m.Spans), len(m.Stored))
+	if len(spans) > 2 {
+		with("the larger span models", spans[1:], 0, threshold)
+		with("the larger span models", spans[1:], len(grammars), threshold)
 	}
-	latent := engine.NewModel(m.Scheme, nil, m.Stored)
-	for _, grammars := range []int{1, len(m.Stored)} {
-		s.row(fmt.Sprintf("no span model, grammars: %d", grammars), latent, latent.NewSetting(grammars, 1e-2), engine.MaxRuleProduct)
-	}
+	with("no span model", nil, 1, 1e-2)
+	with("no span model", nil, len(grammars), 1e-2)
 }
 
 func (s study) decoders() {

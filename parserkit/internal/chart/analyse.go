@@ -14,7 +14,7 @@ const (
 	rounding = 1e-4
 )
 
-// analyse lists the likely analyses of a span, and always the likeliest if the span is on the backbone.
+// analyse lists the likely analyses of a span, and always the likeliest if the span is in the best tree.
 func (p *Proposer) analyse(start, end int32, marginal float32, chains []float32) {
 	scheme := p.scheme
 	p.analyses = p.analyses[:0]
@@ -33,15 +33,15 @@ func (p *Proposer) analyse(start, end int32, marginal float32, chains []float32)
 		if left -= share; share < least && chain != likeliest {
 			continue
 		}
-		symbols, a := scheme.Chains[chain], analysis{chain: int32(chain), share: share, choice: Log(share), backbone: chain == likeliest}
+		symbols, a := scheme.Chains[chain], analysis{chain: int32(chain), share: share, conditional: Log(share), best: chain == likeliest}
 		if end-start > 1 {
 			a.top, a.bottom = symbols[0], symbols[len(symbols)-1]
 			p.analyses = append(p.analyses, a)
 			continue
 		}
 		for tag, tagShare := range p.tags {
-			a.share, a.backbone = share*tagShare, chain == likeliest && tag == likeliestTag
-			if a.share >= least || a.backbone {
+			a.share, a.best = share*tagShare, chain == likeliest && tag == likeliestTag
+			if a.share >= least || a.best {
 				if a.top, a.bottom = scheme.Tags[tag], scheme.Tags[tag]; len(symbols) > 0 {
 					a.top = symbols[0]
 				}
@@ -91,7 +91,7 @@ func (p *Proposer) readTags(word int) int {
 	if pinned := p.pins.tag(word); pinned != xbar.None {
 		p.tags[slices.Index(tags, pinned)] = 1
 	} else {
-		p.reader.Tags(p.tags, p.sentence, word)
+		p.scorer.Tags(p.tags, p.sentence, word)
 	}
 	return indexOfMax(p.tags)
 }

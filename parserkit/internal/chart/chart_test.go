@@ -9,11 +9,11 @@ import (
 
 const unpruned = 1e-20
 
-// eachPuzzle runs the check on small random grammars whose sentences have many trees, but not too many to list.
-func eachPuzzle(t *testing.T, check func(p *puzzle, f *Forest, evidence []Evidence)) {
+// eachProblem runs the check on small random grammars whose sentences have many trees, but not too many to list.
+func eachProblem(t *testing.T, check func(p *problem, f *Forest, evidence []Evidence)) {
 	listedTrees := 0
 	for seed := range uint64(24) {
-		p := newPuzzle(t, seed, 1+int(seed%4))
+		p := newProblem(t, seed, 1+int(seed%4))
 		trees, _ := p.trees(p.fine)
 		f, evidence := p.forest(&Pins{}, unpruned)
 		if (f == nil) != (len(trees) == 0) {
@@ -24,7 +24,7 @@ func eachPuzzle(t *testing.T, check func(p *puzzle, f *Forest, evidence []Eviden
 		}
 	}
 	if listedTrees < 5000 {
-		t.Fatalf("the puzzles have only %d trees, too few to prove much", listedTrees)
+		t.Fatalf("the problems have only %d trees, too few to prove much", listedTrees)
 	}
 }
 
@@ -47,7 +47,7 @@ func (d Derivation) name(f *Forest) string {
 }
 
 func TestInsideOutsideAgreesWithEnumeration(t *testing.T) {
-	eachPuzzle(t, func(p *puzzle, f *Forest, evidence []Evidence) {
+	eachProblem(t, func(p *problem, f *Forest, evidence []Evidence) {
 		trees, total := p.trees(p.fine)
 		var c InsideOutside
 		if got := c.Inside(f, p.fine, evidence); math.Abs(got-math.Log(total)) > 1e-4 {
@@ -71,7 +71,7 @@ func TestInsideOutsideAgreesWithEnumeration(t *testing.T) {
 
 func TestPruningKeepsExactlyTheLikelyNodes(t *testing.T) {
 	const threshold = 0.02
-	eachPuzzle(t, func(p *puzzle, _ *Forest, _ []Evidence) {
+	eachProblem(t, func(p *problem, _ *Forest, _ []Evidence) {
 		f, _ := p.forest(&Pins{}, threshold)
 		if f == nil {
 			return
@@ -91,7 +91,7 @@ func TestPruningKeepsExactlyTheLikelyNodes(t *testing.T) {
 }
 
 func TestMaxRuleProductAndKBestAgreeWithEnumeration(t *testing.T) {
-	eachPuzzle(t, func(p *puzzle, f *Forest, evidence []Evidence) {
+	eachProblem(t, func(p *problem, f *Forest, evidence []Evidence) {
 		trees, total := p.trees(p.fine)
 		posteriors, products := posteriorsOf(trees, total), map[string]float64{}
 		var want []float64
@@ -129,7 +129,7 @@ func TestMaxRuleProductAndKBestAgreeWithEnumeration(t *testing.T) {
 }
 
 func TestMarginalsOfAProductAgreeWithEnumeration(t *testing.T) {
-	eachPuzzle(t, func(p *puzzle, f *Forest, _ []Evidence) {
+	eachProblem(t, func(p *problem, f *Forest, _ []Evidence) {
 		scores, scoreOf := make([]float32, len(f.Edges)), map[use]float64{}
 		for e, u := range usesOf(f) {
 			scores[e] = float32(math.Sin(float64(e)))
@@ -161,7 +161,7 @@ func TestMarginalsOfAProductAgreeWithEnumeration(t *testing.T) {
 }
 
 func TestViterbiAgreesWithEnumeration(t *testing.T) {
-	eachPuzzle(t, func(p *puzzle, f *Forest, evidence []Evidence) {
+	eachProblem(t, func(p *problem, f *Forest, evidence []Evidence) {
 		trees, _ := p.trees(p.fine)
 		name, best := Viterbi(f, p.fine, evidence).name(f), 0.0
 		for _, tree := range trees {

@@ -12,8 +12,8 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// puzzle is a random grammar and a sentence. It lists the sentence's trees by brute force, without a forest.
-type puzzle struct {
+// problem is a random grammar and a sentence. It lists the sentence's trees by brute force, without a forest.
+type problem struct {
 	scheme       *xbar.Scheme
 	lexicon      *latent.Lexicon
 	fine, coarse *latent.Grammar
@@ -21,8 +21,8 @@ type puzzle struct {
 	weights      kernel.Matrix
 }
 
-func newPuzzle(t *testing.T, seed uint64, length int) *puzzle {
-	p := &puzzle{scheme: xbar.NewScheme("ROOT")}
+func newProblem(t *testing.T, seed uint64, length int) *problem {
+	p := &problem{scheme: xbar.NewScheme("ROOT")}
 	var trees []xbar.Tree
 	for _, source := range randombank.Noise(seed, 5) {
 		trees = append(trees, p.scheme.Add(source))
@@ -49,7 +49,7 @@ func newPuzzle(t *testing.T, seed uint64, length int) *puzzle {
 }
 
 // forest returns every tree that the pins allow, or nil.
-func (p *puzzle) forest(pins *Pins, threshold float32) (*Forest, []Evidence) {
+func (p *problem) forest(pins *Pins, threshold float32) (*Forest, []Evidence) {
 	var coarse CoarseChart
 	f := &Forest{}
 	if !coarse.Score(NewCoarseGrammar(p.coarse), p.weights, pins) || !coarse.Propose(f, threshold) {
@@ -118,7 +118,7 @@ func join(g *latent.Grammar, u use, left, right listed) listed {
 	return t
 }
 
-func (p *puzzle) bottoms(g *latent.Grammar, symbol xbar.Symbol, start, end int32) (trees []listed) {
+func (p *problem) bottoms(g *latent.Grammar, symbol xbar.Symbol, start, end int32) (trees []listed) {
 	if end-start == 1 && p.scheme.Symbols[symbol].Kind == xbar.Tag {
 		emitted, values := make([]float32, g.Sizes[symbol]), make([]float64, g.Sizes[symbol])
 		if g == p.fine {
@@ -144,7 +144,7 @@ func (p *puzzle) bottoms(g *latent.Grammar, symbol xbar.Symbol, start, end int32
 	return trees
 }
 
-func (p *puzzle) tops(g *latent.Grammar, symbol xbar.Symbol, start, end int32) (trees []listed) {
+func (p *problem) tops(g *latent.Grammar, symbol xbar.Symbol, start, end int32) (trees []listed) {
 	for _, t := range p.bottoms(g, symbol, start, end) {
 		trees = append(trees, listed{append([]use{{Same, symbol, xbar.None, start, 0, end}}, t.uses...), t.sum, t.most})
 	}
@@ -159,7 +159,7 @@ func (p *puzzle) tops(g *latent.Grammar, symbol xbar.Symbol, start, end int32) (
 }
 
 // trees lists every tree of the sentence, with each one's uses parents first.
-func (p *puzzle) trees(g *latent.Grammar) (trees []listed, total float64) {
+func (p *problem) trees(g *latent.Grammar) (trees []listed, total float64) {
 	end := int32(len(p.words))
 	for i, rule := range p.scheme.Rules {
 		if rule.Parent != xbar.Root {

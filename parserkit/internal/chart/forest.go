@@ -1,8 +1,12 @@
 // Package chart searches for the trees of one sentence.
 //
-// The span model, or else the X-bar grammar, proposes a pruned Forest. Latent grammars then find
-// the posterior of each of its edges, and may prune it further. Every decoder works on what is left.
-// All types here keep their memory from one sentence to the next.
+// All works on a [Forest], which is the few edges a word that are worth a closer look. A [Proposer] builds it from
+// span models, or a [CoarseChart] from the X-bar grammar. [InsideOutside] finds each edge's posterior under a latent
+// grammar, and Forest.Prune drops the unlikely ones for the next: the coarse-to-fine search of Petrov and Klein (2007),
+// "Improved Inference for Unlexicalized Parsing", section 3. A [Decoder] gives the best tree and the marginals under any
+// scores on the edges, and a [Ranking] the next best, as they are asked for.
+//
+// Only a Ranking and [Viterbi] allocate for each sentence. The other types belong to one goroutine, and keep their memory.
 package chart
 
 import (
@@ -55,9 +59,9 @@ type Edge struct {
 	Rule int32
 	// Chain is the labels that a Same or Unary edge puts on its span.
 	Chain int32
-	// Choice is the span model's log-probability of the tag, split or chain, given the span.
-	// Belief is its probability that the tree has the edge.
-	Choice, Belief float32
+	// Conditional is the span model's log-probability of the tag, split or chain, given the span.
+	// Posterior is its probability that the tree has the edge.
+	Conditional, Posterior float32
 }
 
 // Reset empties the forest.

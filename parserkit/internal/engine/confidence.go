@@ -11,16 +11,16 @@ type Signals [signalCount]float32
 const (
 	constant = iota
 	product
-	// squashed is a probability as it is, which lets the fit trust near-certainty more or less than the middle
+	// linear is a probability as it is, which lets the fit trust near-certainty more or less than the middle
 	// of the range. It is the span model's, which carries the most weight, or else the product's.
-	squashed
+	linear
 	spanModel
-	meanGrammar
-	mostDoubtfulGrammar
+	meanVoter
+	lowestVoter
 	unknownInSentence
 	unknownAtEdges
 	logWidth
-	sentenceDoubt
+	sentenceVariance
 	signalCount
 )
 
@@ -34,34 +34,34 @@ func (c *Calibration) Probability(s *Signals) float32 {
 	return 1 / (1 + chart.Exp(min(-kernel.Dot(c[:], s[:]), 30)))
 }
 
-// opinions holds each expert's probability of each bracket, and what the brackets of a sentence share.
-type opinions struct {
+// summary holds each expert's probability of each bracket, and what the brackets of a sentence share.
+type summary struct {
 	gathered                bool
 	spanModel, mean, lowest []float32
-	edges, oneGrammar       []float32
-	unknownShare, doubt     float32
+	edges, oneVoter         []float32
+	unknownShare, variance  float32
 }
 
-func (t *Tally) gather() {
-	o := &t.opinions
-	o.gathered, o.edges, o.unknownShare, o.doubt = true, o.edges[:0], 0, 0
-	for i := range t.Forest.Edges {
-		o.edges = append(o.edges, t.Forest.Edges[i].Belief)
+func (p *Product) gather() {
+	o := &p.summary
+	o.gathered, o.edges, o.unknownShare, o.variance = true, o.edges[:0], 0, 0
+	for i := range p.Forest.Edges {
+		o.edges = append(o.edges, p.Forest.Edges[i].Posterior)
 	}
-	o.spanModel, o.mean = t.Brackets.Sum(o.spanModel, o.edges), kernel.Zeroed(o.mean, len(t.Marginals))
-	o.lowest = append(o.lowest[:0], t.Marginals...)
-	for _, posteriors := range t.Posteriors {
-		o.oneGrammar = t.Brackets.Sum(o.oneGrammar, posteriors)
-		kernel.AddScaled(o.mean, o.oneGrammar, 1/float32(len(t.Posteriors)))
-		for b, p := range o.oneGrammar {
-			o.lowest[b] = min(o.lowest[b], p)
+	o.spanModel, o.mean = p.Brackets.Sum(o.spanModel, o.edges), kernel.Zeroed(o.mean, len(p.Marginals))
+	o.lowest = append(o.lowest[:0], p.Marginals...)
+	for _, posteriors := range p.Posteriors {
+		o.oneVoter = p.Brackets.Sum(o.oneVoter, posteriors)
+		kernel.AddScaled(o.mean, o.oneVoter, 1/float32(len(p.Posteriors)))
+		for b, probability := range o.oneVoter {
+			o.lowest[b] = min(o.lowest[b], probability)
 		}
 	}
-	for _, unknown := range t.Unknown {
-		o.unknownShare += indicator(unknown) / float32(len(t.Unknown))
+	for _, unknown := range p.Unknown {
+		o.unknownShare += indicator(unknown) / float32(len(p.Unknown))
 	}
-	for _, p := range t.Marginals {
-		o.doubt += p * (1 - p) / float32(len(t.Unknown))
+	for _, probability := range p.Marginals {
+		o.variance += probability * (1 - probability) / float32(len(p.Unknown))
 	}
 }
 
@@ -78,29 +78,29 @@ func logOdds(p float32) float32 {
 }
 
 // Signals gathers what is known about a bracket.
-func (t *Tally) Signals(bracket int32) Signals {
-	if !t.opinions.gathered {
-		t.gather()
+func (p *Product) Signals(bracket int32) Signals {
+	if !p.summary.gathered {
+		p.gather()
 	}
-	o, span := &t.opinions, t.Brackets.All[bracket]
+	o, span := &p.summary, p.Brackets.All[bracket]
 	s := Signals{
-		constant: 1, product: logOdds(t.Marginals[bracket]), squashed: 4*t.Marginals[bracket] - 2,
-		unknownInSentence: 4 * o.unknownShare, unknownAtEdges: indicator(t.Unknown[span.Start] || t.Unknown[span.End-1]),
-		logWidth: chart.Log(float32(span.End - span.Start)), sentenceDoubt: 4 * o.doubt,
+		constant: 1, product: logOdds(p.Marginals[bracket]), linear: 4*p.Marginals[bracket] - 2,
+		unknownInSentence: 4 * o.unknownShare, unknownAtEdges: indicator(p.Unknown[span.Start] || p.Unknown[span.End-1]),
+		logWidth: chart.Log(float32(span.End - span.Start)), sentenceVariance: 4 * o.variance,
 	}
 	if o.spanModel[bracket] > 0 {
-		s[spanModel], s[squashed] = logOdds(o.spanModel[bracket]), 4*o.spanModel[bracket]-2
+		s[spanModel], s[linear] = logOdds(o.spanModel[bracket]), 4*o.spanModel[bracket]-2
 	}
-	if len(t.Posteriors) > 0 {
-		s[meanGrammar], s[mostDoubtfulGrammar] = logOdds(o.mean[bracket]), logOdds(o.lowest[bracket])
+	if len(p.Posteriors) > 0 {
+		s[meanVoter], s[lowestVoter] = logOdds(o.mean[bracket]), logOdds(o.lowest[bracket])
 	}
 	return s
 }
 
 // confidence returns the calibrated probability that a bracket is right.
-func (t *Tally) confidence(bracket int32, setting *Setting) float32 {
-	signals := t.Signals(bracket)
-	if t.IsTag(bracket) {
+func (p *Product) confidence(bracket int32, setting *Setting) float32 {
+	signals := p.Signals(bracket)
+	if p.IsTag(bracket) {
 		return setting.Tags.Probability(&signals)
 	}
 	return setting.Phrases.Probability(&signals)

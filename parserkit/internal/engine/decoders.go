@@ -26,54 +26,54 @@ const minRiskTrees = 50
 
 // Choose returns the brackets of the tree that a decoder other than Viterbi picks, parents first.
 // The result lasts until the next call.
-func (t *Tally) Choose(decoder Decoder, w *Weights) []int32 {
-	scores := t.scores
+func (p *Product) Choose(decoder Decoder, w *Weights) []int32 {
+	scores := p.scores
 	switch decoder {
 	case MaxRuleSum:
-		scores = t.meanPosteriors()
+		scores = p.meanPosteriors()
 	case Variational:
-		scores = t.conditionalScores(w)
+		scores = p.conditionalScores(w)
 	case MinRisk:
-		return t.leastRisky()
+		return p.leastRisky()
 	case MaxRuleProduct, Viterbi:
 	}
-	t.derivation = t.decoder.Best(t.derivation[:0], &t.Forest, scores)
-	t.tree = t.Brackets.AppendTree(t.tree[:0], t.derivation)
-	return t.tree
+	p.derivation = p.decoder.Best(p.derivation[:0], &p.Forest, scores)
+	p.tree = p.Brackets.AppendTree(p.tree[:0], p.derivation)
+	return p.tree
 }
 
-// meanPosteriors gives the grammars together as much say as the span model.
-func (t *Tally) meanPosteriors() []float32 {
-	t.gains = kernel.Resized(t.gains, len(t.scores))
-	for e := range t.gains {
-		t.gains[e] = t.Forest.Edges[e].Belief
+// meanPosteriors gives the voters together as much say as the span model.
+func (p *Product) meanPosteriors() []float32 {
+	p.gains = kernel.Resized(p.gains, len(p.scores))
+	for e := range p.gains {
+		p.gains[e] = p.Forest.Edges[e].Posterior
 	}
-	for _, posteriors := range t.Posteriors {
-		kernel.AddScaled(t.gains, posteriors, 1/float32(len(t.Posteriors)))
+	for _, posteriors := range p.Posteriors {
+		kernel.AddScaled(p.gains, posteriors, 1/float32(len(p.Posteriors)))
 	}
-	return t.gains
+	return p.gains
 }
 
-// conditionalScores divides each grammar's posterior of an edge by that of its node.
-func (t *Tally) conditionalScores(w *Weights) []float32 {
-	t.gains = append(t.gains[:0], t.scores...)
+// conditionalScores divides each voter's posterior of an edge by that of its node.
+func (p *Product) conditionalScores(w *Weights) []float32 {
+	p.gains = append(p.gains[:0], p.scores...)
 	// The edges of a span form one rule, so all take the same weight.
-	weight := (w[grammarsOnSplits] + w[grammarsOnChains]) / 2 / float32(max(len(t.Posteriors), 1))
-	for _, node := range t.Forest.Nodes {
+	weight := (w[votersOnSplits] + w[votersOnChains]) / 2 / float32(max(len(p.Posteriors), 1))
+	for _, node := range p.Forest.Nodes {
 		for e := node.First; e < node.Last; e++ {
-			t.gains[e] -= w.onGrammars(t.Forest.Edges[e].Kind) * t.votes[e].grammars
+			p.gains[e] -= w.onVoters(p.Forest.Edges[e].Kind) * p.logs[e].voters
 		}
-		for _, posteriors := range t.Posteriors {
+		for _, posteriors := range p.Posteriors {
 			var total float32
-			for _, p := range posteriors[node.First:node.Last] {
-				total += p
+			for _, probability := range posteriors[node.First:node.Last] {
+				total += probability
 			}
 			for e := node.First; e < node.Last; e++ {
-				t.gains[e] += 2 * weight * chart.Log((posteriors[e]+1e-12)/(total+1e-9))
+				p.gains[e] += 2 * weight * chart.Log((posteriors[e]+1e-12)/(total+1e-9))
 			}
 		}
 	}
-	return t.gains
+	return p.gains
 }
 
 // Ranked is a tree's brackets, parents first, with its probability.
@@ -84,31 +84,31 @@ type Ranked struct {
 
 // KBest returns the likeliest trees. Where the span model offers several binarisations of one tree,
 // only the likeliest counts.
-func (t *Tally) KBest(k int) []Ranked {
+func (p *Product) KBest(k int) []Ranked {
 	const triesPerTree = 8
 	var trees []Ranked
-	ranking := chart.NewRanking(&t.Forest, t.scores)
+	ranking := chart.NewRanking(&p.Forest, p.scores)
 	for rank := 0; len(trees) < k && rank < k*triesPerTree; rank++ {
 		derivation, score, ok := ranking.Tree(rank)
 		if !ok {
 			break
 		}
-		brackets := t.Brackets.AppendTree(nil, derivation)
+		brackets := p.Brackets.AppendTree(nil, derivation)
 		if !slices.ContainsFunc(trees, func(r Ranked) bool { return slices.Equal(r.Brackets, brackets) }) {
-			trees = append(trees, Ranked{brackets, min(1, math.Exp(score-t.logTotal))})
+			trees = append(trees, Ranked{brackets, min(1, math.Exp(score-p.logTotal))})
 		}
 	}
 	return trees
 }
 
-func (t *Tally) leastRisky() []int32 {
+func (p *Product) leastRisky() []int32 {
 	var best []int32
-	expected, highest := t.ExpectedPhrases(), -1.0
-	for _, tree := range t.KBest(minRiskTrees) {
+	expected, highest := p.ExpectedPhrases(), -1.0
+	for _, tree := range p.KBest(minRiskTrees) {
 		phrases, right := 0, 0.0
 		for _, bracket := range tree.Brackets {
-			if !t.IsTag(bracket) {
-				phrases, right = phrases+1, right+float64(t.Marginals[bracket])
+			if !p.IsTag(bracket) {
+				phrases, right = phrases+1, right+float64(p.Marginals[bracket])
 			}
 		}
 		if f1 := ExpectedF1(phrases, right, expected); best == nil || f1 > highest {
@@ -119,6 +119,6 @@ func (t *Tally) leastRisky() []int32 {
 }
 
 // IsTag reports whether a bracket is a word's tag, and not a phrase.
-func (b *Ballot) IsTag(bracket int32) bool {
-	return b.Forest.Scheme.Symbols[b.Brackets.All[bracket].Symbol].Kind == xbar.Tag
+func (o *Opinions) IsTag(bracket int32) bool {
+	return o.Forest.Scheme.Symbols[o.Brackets.All[bracket].Symbol].Kind == xbar.Tag
 }

@@ -12,8 +12,8 @@ func (p *Parser) Phrase(bracket int32, functions bool) assemble.Phrase {
 	b, scheme := p.Brackets.All[bracket], p.model.Scheme
 	phrase := assemble.Phrase{Label: scheme.Name(b.Symbol), Start: int(b.Start), End: int(b.End)}
 	phrase.Confidence = float64(p.confidence(bracket, p.setting))
-	if functions && p.reader != nil && len(scheme.Functions) > 1 && !p.IsTag(bracket) {
-		function, probability := p.functions.Function(p.sentence, phrase.Start, phrase.End, b.Symbol)
+	if functions && p.proposer == &p.spans && len(scheme.Functions) > 1 && !p.IsTag(bracket) {
+		function, probability := p.spans.functions.Function(p.index, phrase.Start, phrase.End, b.Symbol)
 		phrase.Label += scheme.Functions[function]
 		phrase.Confidence *= float64(probability)
 	}
@@ -35,12 +35,12 @@ func (p *Parser) Describe(tree []int32, functions bool) assemble.Outline {
 }
 
 // Spans returns every labelled span of the forest, weighted by its probability.
-func (t *Tally) Spans() []xbar.Span {
+func (p *Product) Spans() []xbar.Span {
 	var spans []xbar.Span
-	for _, node := range t.Forest.Nodes {
+	for _, node := range p.Forest.Nodes {
 		for e := node.First; e < node.Last; e++ {
-			if edge := &t.Forest.Edges[e]; edge.Kind == chart.Same || edge.Kind == chart.Unary {
-				spans = append(spans, xbar.Span{Start: node.Start, End: node.End, Chain: edge.Chain, Weight: t.edgeMarginals[e]})
+			if edge := &p.Forest.Edges[e]; edge.Kind == chart.Same || edge.Kind == chart.Unary {
+				spans = append(spans, xbar.Span{Start: node.Start, End: node.End, Chain: edge.Chain, Weight: p.edgeMarginals[e]})
 			}
 		}
 	}
@@ -48,11 +48,11 @@ func (t *Tally) Spans() []xbar.Span {
 }
 
 // ExpectedPhrases returns the expected number of phrases in the true tree.
-func (t *Tally) ExpectedPhrases() float64 {
+func (p *Product) ExpectedPhrases() float64 {
 	var expected float32
-	for bracket, p := range t.Marginals {
-		if !t.IsTag(int32(bracket)) {
-			expected += p
+	for bracket, probability := range p.Marginals {
+		if !p.IsTag(int32(bracket)) {
+			expected += probability
 		}
 	}
 	return float64(expected)

@@ -1,151 +1,82 @@
-// Package engine is the parser proper: it puts the span model, the grammars and the decoders
-// of one grammar file to work on sentences.
 package engine
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"sync"
 
-	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
 	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
-	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
 	"github.com/treeline-nlp/treeline/parserkit/internal/wordform"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// Effort is an index into Model.Settings.
-type Effort int
-
-// The efforts, from quickest to most accurate.
-const (
-	Fast Effort = iota
-	Default
-	Best
-	Efforts
-)
-
-func (e Effort) String() string { return [Efforts]string{"fast", "default", "best"}[e] }
-
-// Setting is one way to run a model, fitted on held-out trees.
-type Setting struct {
-	// The span models from FirstSpans up to EndSpans read the sentence together.
-	FirstSpans, EndSpans int
-	// Grammars is how many of the model's grammars vote.
-	Grammars int
-	// Thresholds holds the least probability of an edge that goes on to the next stage: first when
-	// the forest is proposed, and then after each pass over it but the last.
-	Thresholds []float32
-	Weights    Weights
-	// Phrases and Tags turn the experts' opinions of a bracket into a confidence.
-	Phrases, Tags Calibration
-}
-
-// Model is the parts of a grammar file. What parsing derives from them is built on first use.
+// Model is the contents of a grammar file. What parsing derives from them is built on first use.
 type Model struct {
 	Scheme *xbar.Scheme
-	// Spans holds the span models: a quick one, and then larger ones. With none, the first grammar's projections
-	// prune the chart.
-	Spans    []*spanmodel.Model
-	Stored   []latent.Stored
+	// Names has one for each of the Parts. The first span model is the quick one, which has the function tags.
+	// The first grammar gives likelihoods, and the projections for a search without a span model.
+	Names    []string
+	Parts    []Part
 	Settings [Efforts]Setting
 
-	lexicon  func() *latent.Lexicon
-	standIns func() []string
-	grammars []func() *latent.Grammar
-	ladder   func() ladder
+	lexicon      func() *latent.Lexicon
+	typicalWords func() []string
+	projections  func() projections
 }
 
-// ladder is the coarse grammars that lead up to the first fine one.
-type ladder struct {
-	coarsest *chart.CoarseGrammar
-	rungs    []*latent.Grammar
-}
-
-// NewModel returns a model with settings that are sound, but not fitted.
-func NewModel(scheme *xbar.Scheme, spans []*spanmodel.Model, stored []latent.Stored) *Model {
-	m := &Model{Scheme: scheme, Spans: spans, Stored: stored}
+// NewModel names the parts, and gives settings that are sound, but not fitted.
+func NewModel(scheme *xbar.Scheme, parts ...Part) *Model {
+	m, counts := &Model{Scheme: scheme, Parts: parts}, map[string]int{}
+	for _, part := range parts {
+		counts[part.Kind()]++
+		m.Names = append(m.Names, fmt.Sprint(part.Kind(), " ", counts[part.Kind()]))
+	}
 	m.lexicon = sync.OnceValue(func() *latent.Lexicon { return latent.NewLexicon(scheme) })
-	m.standIns = sync.OnceValue(func() []string { return chooseStandIns(scheme) })
-	for _, s := range stored {
-		m.grammars = append(m.grammars, sync.OnceValue(func() *latent.Grammar {
-			return latent.Estimate(s.Inflate().Counts, m.lexicon(), latent.DefaultSmoothing)
-		}))
-	}
-	m.ladder = sync.OnceValue(func() ladder {
-		fine := m.Grammar(0)
-		if levels := fine.Projections(stored[0].Hierarchy); len(levels) > 0 {
-			return ladder{chart.NewCoarseGrammar(levels[0]), levels[1:]}
-		}
-		return ladder{coarsest: chart.NewCoarseGrammar(fine)}
-	})
+	m.typicalWords = sync.OnceValue(func() []string { return typicalWords(scheme) })
+	m.projections = sync.OnceValue(m.project)
 	for effort := range Efforts {
-		m.Settings[effort] = m.NewSetting(m.grammarsFor(effort), [Efforts]float32{1e-2, 1e-3, 1e-4}[effort])
-	}
-	if len(spans) > 1 {
-		m.Settings[Fast].FirstSpans, m.Settings[Fast].EndSpans = 0, 1
-		m.Settings[Best].FirstSpans, m.Settings[Best].EndSpans = 0, len(spans)
-		if spans[0].Size != spans[1].Size {
-			m.Settings[Best].FirstSpans = 1 // Beside larger ones, the quick model does more harm than good.
-		}
+		m.Settings[effort] = m.NewSetting(m.partsFor(effort), [Efforts]float32{1e-2, 1e-3, 1e-4}[effort])
 	}
 	return m
 }
 
-func (m *Model) grammarsFor(effort Effort) int {
-	switch {
-	case effort == Fast && len(m.Spans) > 0:
-		return 0
-	case effort == Fast:
-		return 1
-	case effort == Default:
-		return min((len(m.Stored)+1)/2, 2)
+// Part returns the part with that name, or nil.
+func (m *Model) Part(name string) Part {
+	if i := slices.Index(m.Names, name); i >= 0 {
+		return m.Parts[i]
 	}
-	return len(m.Stored)
+	return nil
 }
 
-// NewSetting returns an unfitted setting with the same threshold at every stage.
-func (m *Model) NewSetting(grammars int, threshold float32) Setting {
-	s := Setting{
-		FirstSpans: max(min(len(m.Spans), 2)-1, 0), EndSpans: min(len(m.Spans), 2), Grammars: grammars,
-		Weights: startingWeights(len(m.Spans) > 0, grammars > 0), Phrases: uncalibrated, Tags: uncalibrated,
+// PartsOf returns the model's parts of one type, and their names.
+func PartsOf[P Part](m *Model) (parts []P, names []string) {
+	for i, part := range m.Parts {
+		if p, ok := part.(P); ok {
+			parts, names = append(parts, p), append(names, m.Names[i])
+		}
 	}
-	if len(m.Spans) == 0 {
-		threshold /= 10
-	}
-	for range m.Stages(grammars) {
-		s.Thresholds = append(s.Thresholds, threshold)
-	}
-	return s
+	return parts, names
 }
 
-// Stages returns the number of thresholds that a setting with so many grammars has.
-func (m *Model) Stages(grammars int) int {
-	if len(m.Spans) > 0 {
-		return max(grammars, 1)
+// First returns the model's first part of one type, if it has one.
+func First[P Part](m *Model) (first P, ok bool) {
+	for i := 0; i < len(m.Parts) && !ok; i++ {
+		first, ok = m.Parts[i].(P)
 	}
-	return grammars + max(len(m.Stored[0].Hierarchy)-1, 0)
+	return first, ok
 }
 
-// Grammar returns the probabilities of one of the stored grammars.
-func (m *Model) Grammar(index int) *latent.Grammar { return m.grammars[index]() }
-
-// Prepare builds what a setting needs, unless that is done.
-func (m *Model) Prepare(setting *Setting) {
-	for index := range setting.Grammars {
-		m.Grammar(index)
-	}
-	if len(m.Spans) == 0 {
-		m.ladder()
-	}
+// HasSpanModel reports whether the model has one.
+func (m *Model) HasSpanModel() bool {
+	_, ok := First[SpanModel](m)
+	return ok
 }
 
-// MaxWords returns the longest sentence whose chart fits in a few hundred megabytes.
-func (m *Model) MaxWords() int {
-	if len(m.Spans) == 0 {
-		return 500
-	}
-	return 3000
+// Grammar returns the first grammar, which every model in a file has.
+func (m *Model) Grammar() *Grammar {
+	g, _ := First[*Grammar](m)
+	return g
 }
 
 // LikeliestTag returns the tag of a word out of context.

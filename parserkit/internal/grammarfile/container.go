@@ -11,7 +11,7 @@ import (
 )
 
 // FormatVersion is the newest format that this package reads, and the one that it writes.
-const FormatVersion = 1
+const FormatVersion = 2
 
 // A file is the magic, the format version, the file's size, the sections, and a CRC-32C of all that.
 // Every later format keeps this frame, so that damage is never mistaken for a newer version.
@@ -24,21 +24,25 @@ const (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// section is one part of a file. A reader skips one that it does not know, unless it is required.
+// alignment is where a section's data may start, so that weights can be used where they lie in a mapped file.
+const alignment = 64
+
+// section is one part of a file. A reader skips one of a kind that it does not know, unless it is required.
 type section struct {
-	name     string
-	required bool
-	data     []byte
+	kind, name string
+	required   bool
+	data       []byte
 }
 
 func pack(sections []section) []byte {
 	w := wire.Writer{Bytes: binary.LittleEndian.AppendUint32([]byte(magic), FormatVersion)}
 	w.Bytes = binary.LittleEndian.AppendUint64(w.Bytes, 0)
 	for _, s := range sections {
-		w.Text(s.name)
+		w.Text(s.kind)
 		w.Bool(s.required)
 		w.Int(len(s.data))
-		w.Bytes = append(w.Bytes, s.data...)
+		w.Text(s.name)
+		w.Bytes = append(append(w.Bytes, make([]byte, -len(w.Bytes)&(alignment-1))...), s.data...)
 	}
 	return seal(w.Bytes)
 }
@@ -49,24 +53,28 @@ func seal(file []byte) []byte {
 	return binary.LittleEndian.AppendUint32(file, crc32.Checksum(file, castagnoli))
 }
 
-func unpack(file []byte) ([]section, error) {
+func unpack(file []byte) (sections []section, version int, err error) {
 	if err := checkFrame(file); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	var sections []section
-	r := wire.NewReader(file[headerSize : len(file)-checksumSize])
-	for r.Left() > 0 {
-		sections = append(sections, section{r.Text(), r.Bool(), r.Raw(r.Count())})
+	version, body := int(binary.LittleEndian.Uint32(file[len(magic):])), file[:len(file)-checksumSize]
+	for r := wire.NewReader(body[headerSize:]); r.Left() > 0; {
+		s, size := section{kind: r.Text(), required: r.Bool()}, r.Count()
+		if version > 1 {
+			s.name = r.Text()
+			r.Raw((r.Left() - len(body)) & (alignment - 1))
+		}
+		if s.data = r.Raw(size); r.Err() != nil {
+			return nil, 0, damaged("in the list of sections, %v", r.Err())
+		}
+		sections = append(sections, s)
 	}
-	if r.Err() != nil {
-		return nil, damaged("in the list of sections, %v", r.Err())
-	}
-	return sections, nil
+	return sections, version, nil
 }
 
 func checkFrame(file []byte) error {
 	if !bytes.HasPrefix(file, []byte(magic)) {
-		return fmt.Errorf("not a Treeline grammar file: %s", guessKind(file))
+		return fmt.Errorf("%w: %s", ErrNotGrammar, guessKind(file))
 	}
 	if len(file) < headerSize+checksumSize {
 		return damaged("it is cut short, after %d bytes", len(file))
@@ -76,7 +84,8 @@ func checkFrame(file []byte) error {
 	intact := crc32.Checksum(body, castagnoli) == checksum
 	switch {
 	case version > FormatVersion && intact:
-		return fmt.Errorf("the grammar file has format version %d, newer than this Treeline reads (%d): upgrade Treeline", version, FormatVersion)
+		return fmt.Errorf("%w: it has format version %d, newer than this Treeline reads (%d): upgrade Treeline",
+			ErrNewerFormat, version, FormatVersion)
 	case version > FormatVersion:
 		return damaged("its checksum is wrong, and it claims format version %d, newer than this Treeline reads (%d)", version, FormatVersion)
 	case size > uint64(len(file)):
@@ -89,8 +98,12 @@ func checkFrame(file []byte) error {
 	return nil
 }
 
-// ErrDamaged is in the error for a grammar file that is not as it was written.
-var ErrDamaged = errors.New("the grammar file is damaged")
+// Every error of Decode has one of these.
+var (
+	ErrNotGrammar  = errors.New("not a Treeline grammar file")
+	ErrDamaged     = errors.New("the grammar file is damaged")
+	ErrNewerFormat = errors.New("the grammar file needs a newer Treeline")
+)
 
 // The arguments are those of fmt.Sprintf.
 func damaged(format string, arguments ...any) error {

@@ -1,24 +1,25 @@
-// Package grammarfile writes and reads grammar files: plain data, in named sections, under a checksum.
+// Package grammarfile writes and reads grammar files: plain data, in sections, under a checksum.
+//
+// A [File] is a model and its provenance. Each part of the model is a section with a kind and a name, and
+// engine.Kinds says how to read it, so a new kind of part needs no new format. [Decode] opens every format
+// that was ever released, and trusts no byte of it. Large tables stay where they lie in the file's bytes.
 package grammarfile
 
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
-	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
-	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
 	"github.com/treeline-nlp/treeline/parserkit/internal/wire"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// The sections, in their order. There may be several span models and several grammars.
+// The kinds of section that are no part of the model. A file has one of each.
 const (
-	provenanceSection = "provenance"
-	schemeSection     = "scheme"
-	spanModelSection  = "span model"
-	grammarSection    = "grammar"
-	settingsSection   = "settings"
+	provenanceKind = "provenance"
+	schemeKind     = "scheme"
+	settingsKind   = "settings"
 )
 
 // File is the contents of a grammar file.
@@ -26,8 +27,10 @@ type File struct {
 	Model *engine.Model
 	// Provenance has the training that made the model, and then each adaptation.
 	Provenance []Step
-	// Sizes is set by Decode.
-	Sizes Sizes
+
+	// Decode sets the format's version, and the bytes that the scheme and each part take.
+	Version, SchemeSize int
+	PartSizes           []int
 }
 
 // Step is one run of training or adaptation. It holds no time and no path, so that
@@ -49,100 +52,114 @@ type Step struct {
 	F1      [engine.Efforts]float64 `json:"f1"`
 }
 
-// Sizes is the number of bytes in each of the large sections.
-type Sizes struct {
-	Scheme          int
-	Spans, Grammars []int
-}
-
 // Encode returns the bytes of the file.
 func (f File) Encode() ([]byte, error) {
 	provenance, err := json.Marshal(f.Provenance)
 	if err != nil {
 		return nil, err
 	}
-	sections := []section{{name: provenanceSection, data: provenance}}
-	add := func(name string, encode func(*wire.Writer)) {
+	var sections []section
+	add := func(kind, name string, encode func(*wire.Writer)) {
 		var w wire.Writer
 		encode(&w)
-		sections = append(sections, section{name, true, w.Bytes})
+		sections = append(sections, section{kind, name, true, w.Bytes})
 	}
-	add(schemeSection, f.Model.Scheme.Encode)
-	for _, spans := range f.Model.Spans {
-		add(spanModelSection, spans.Encode)
+	for i, part := range f.Model.Parts {
+		add(part.Kind(), f.Model.Names[i], part.Encode)
 	}
-	for _, grammar := range f.Model.Stored {
-		add(grammarSection, grammar.Encode)
-	}
-	add(settingsSection, f.Model.EncodeSettings)
-	return pack(sections), nil
+	add(schemeKind, "", f.Model.Scheme.Encode)
+	add(settingsKind, "", func(w *wire.Writer) {
+		for _, setting := range f.Model.Settings {
+			w.Int(len(setting.Parts))
+			for _, name := range setting.Parts {
+				w.Text(name)
+			}
+			setting.Encode(w)
+		}
+	})
+	return pack(append(sections, section{kind: provenanceKind, data: provenance})), nil
 }
 
 // Decode reads a file. The result points into it.
 func Decode(file []byte) (File, error) {
-	sections, err := unpack(file)
-	if err != nil {
-		return File{}, err
-	}
-	var d decoder
-	for _, s := range sections {
-		r := wire.NewReader(s.data)
-		switch known := d.read(s.name, r); {
-		case !known && s.required:
-			return File{}, fmt.Errorf("the grammar file needs a newer Treeline: this one does not know its section %q", s.name)
-		case r.Err() != nil:
-			return File{}, damaged("in the section %q, %v", s.name, r.Err())
-		case known && r.Left() > 0:
-			return File{}, damaged("the section %q is too long", s.name)
-		}
-	}
-	if d.Model == nil {
-		return File{}, damaged("the section %q is missing", settingsSection)
-	}
-	return d.File, nil
-}
-
-type decoder struct {
-	File
-	scheme   *xbar.Scheme
-	spans    []*spanmodel.Model
-	grammars []latent.Stored
-}
-
-func (d *decoder) read(name string, r *wire.Reader) (known bool) {
-	inPlace := func(ok bool) bool {
-		if !ok || d.Model != nil {
-			r.Fail("the sections are out of order")
-		}
-		return r.Err() == nil
-	}
-	switch name {
-	case provenanceSection:
-		if err := json.Unmarshal(r.Raw(r.Left()), &d.Provenance); err != nil {
+	sections, version, err := unpack(file)
+	d, f := decoder{sections, err}, File{Version: version}
+	var scheme *xbar.Scheme
+	d.read(d.need(schemeKind), func(r *wire.Reader) { f.SchemeSize, scheme = r.Left(), xbar.Decode(r) })
+	d.read(d.need(provenanceKind), func(r *wire.Reader) {
+		if err := json.Unmarshal(r.Raw(r.Left()), &f.Provenance); err != nil {
 			r.Fail(err.Error())
 		}
-	case schemeSection:
-		if inPlace(d.scheme == nil) {
-			d.Sizes.Scheme = r.Left()
-			d.scheme = xbar.Decode(r)
+	})
+	var parts []engine.Part
+	var names []string
+	for _, s := range sections {
+		if decode := engine.Kinds[s.kind]; decode != nil {
+			d.read(s, func(r *wire.Reader) {
+				if parts = append(parts, decode(r, scheme)); version > 1 && slices.Contains(names, s.name) {
+					r.Fail("its name is taken")
+				}
+			})
+			names, f.PartSizes = append(names, s.name), append(f.PartSizes, len(s.data))
+		} else if s.required && s.kind != schemeKind && s.kind != settingsKind && d.err == nil {
+			d.err = fmt.Errorf("%w: this one does not know its section %q", ErrNewerFormat, s.kind)
 		}
-	case spanModelSection:
-		if inPlace(d.scheme != nil) {
-			d.Sizes.Spans = append(d.Sizes.Spans, r.Left())
-			d.spans = append(d.spans, spanmodel.Decode(r, d.scheme))
-		}
-	case grammarSection:
-		if inPlace(d.scheme != nil) {
-			d.Sizes.Grammars = append(d.Sizes.Grammars, r.Left())
-			d.grammars = append(d.grammars, latent.Decode(r, d.scheme))
-		}
-	case settingsSection:
-		if inPlace(len(d.grammars) > 0) {
-			d.Model = engine.NewModel(d.scheme, d.spans, d.grammars)
-			d.Model.DecodeSettings(r)
-		}
-	default:
-		return false
 	}
-	return true
+	d.need(engine.GrammarKind)
+	d.read(d.need(settingsKind), func(r *wire.Reader) {
+		f.Model = engine.NewModel(scheme, parts...)
+		readParts := readPartRanges
+		if version > 1 {
+			f.Model.Names, readParts = names, readPartNames
+		}
+		for effort := range f.Model.Settings {
+			f.Model.Settings[effort] = f.Model.DecodeSetting(r, readParts(r, f.Model))
+		}
+	})
+	return f, d.err
+}
+
+func readPartNames(r *wire.Reader, _ *engine.Model) []string {
+	names := make([]string, r.Count())
+	for i := range names {
+		names[i] = r.Text()
+	}
+	return names
+}
+
+// readPartRanges reads an effort as format 1 has it: a range of the span models, and a number of grammars.
+func readPartRanges(r *wire.Reader, m *engine.Model) []string {
+	_, spans := engine.PartsOf[engine.SpanModel](m)
+	_, grammars := engine.PartsOf[*engine.Grammar](m)
+	first, end := r.Below(len(spans)+1), r.Below(len(spans)+1)
+	return slices.Concat(spans[min(first, end):end], grammars[:r.Below(len(grammars)+1)])
+}
+
+// decoder does nothing after its first error.
+type decoder struct {
+	sections []section
+	err      error
+}
+
+// need returns the first section of a kind that the file must have.
+func (d *decoder) need(kind string) section {
+	if i := slices.IndexFunc(d.sections, func(s section) bool { return s.kind == kind }); i >= 0 {
+		return d.sections[i]
+	}
+	if d.err == nil {
+		d.err = damaged("the section %q is missing", kind)
+	}
+	return section{}
+}
+
+func (d *decoder) read(s section, decode func(r *wire.Reader)) {
+	if d.err != nil {
+		return
+	}
+	r := wire.NewReader(s.data)
+	if decode(r); r.Err() != nil {
+		d.err = damaged("in the section %q, %v", s.kind, r.Err())
+	} else if r.Left() > 0 {
+		d.err = damaged("the section %q is too long", s.kind)
+	}
 }

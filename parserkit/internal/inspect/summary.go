@@ -4,7 +4,6 @@ package inspect
 import (
 	"bufio"
 	"fmt"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -24,7 +23,7 @@ func table(w *bufio.Writer, fill func(t *tabwriter.Writer)) {
 // Summary writes the file's provenance, parts and efforts.
 func Summary(w *bufio.Writer, f grammarfile.File, version string, bytes int) {
 	fmt.Fprintf(w, "Grammar %s, format version %d, %s; this processor runs the %s kernels\n\nProvenance\n",
-		version, grammarfile.FormatVersion, size(bytes), kernel.Path())
+		version, f.Version, size(bytes), kernel.Path())
 	for i, step := range f.Provenance {
 		writeStep(w, i+1, step)
 	}
@@ -32,24 +31,12 @@ func Summary(w *bufio.Writer, f grammarfile.File, version string, bytes int) {
 	table(w, func(t *tabwriter.Writer) { writeParts(t, f) })
 	fmt.Fprintln(w, "\nEfforts")
 	table(w, func(t *tabwriter.Writer) {
-		fmt.Fprintln(t, "  effort\tspan models\tgrammars\tpruning thresholds")
+		fmt.Fprintln(t, "  effort\tparts\tpruning thresholds")
 		for effort, s := range f.Model.Settings {
-			fmt.Fprintf(t, "  %s\t%s\t%s\t%s\n", engine.Effort(effort), numbers(s.FirstSpans, s.EndSpans), numbers(0, s.Grammars),
-				strings.Trim(fmt.Sprint(s.Thresholds), "[]"))
+			fmt.Fprintf(t, "  %s\t%s\t%s\n", engine.Effort(effort), strings.Join(s.Parts, ", "), strings.Trim(fmt.Sprint(s.Thresholds), "[]"))
 		}
 	})
 	fmt.Fprintln(w)
-}
-
-// numbers names a range of parts as people count them.
-func numbers(first, end int) string {
-	switch end - first {
-	case 0:
-		return "none"
-	case 1:
-		return strconv.Itoa(end)
-	}
-	return fmt.Sprintf("%d to %d", first+1, end)
 }
 
 func writeStep(w *bufio.Writer, number int, step grammarfile.Step) {
@@ -81,15 +68,10 @@ func writeParts(t *tabwriter.Writer, f grammarfile.File) {
 			phrases++
 		}
 	}
-	fmt.Fprintf(t, "  scheme\t%s\t%d labels, %d tags, %d sets of function tags, %d binarised rules, %d words\n", size(f.Sizes.Scheme),
+	fmt.Fprintf(t, "  scheme\t%s\t%d labels, %d tags, %d sets of function tags, %d binarised rules, %d words\n", size(f.SchemeSize),
 		phrases, len(m.Scheme.Tags), len(m.Scheme.Functions)-1, len(m.Scheme.Rules), len(m.Scheme.Words))
-	for i, spans := range m.Spans {
-		fmt.Fprintf(t, "  span model %d\t%s\t%d layers of %d units each way, %d parameters\n", i+1, size(f.Sizes.Spans[i]),
-			spans.Layers, spans.Hidden, spans.Parameters())
-	}
-	for i, grammar := range m.Stored {
-		fmt.Fprintf(t, "  grammar %d\t%s\t%s, %d subcategories\n", i+1, size(f.Sizes.Grammars[i]),
-			counted(len(grammar.Hierarchy), "cycle", "cycles"), grammar.Subcategories())
+	for i, part := range m.Parts {
+		fmt.Fprintf(t, "  %s\t%s\t%s\n", m.Names[i], size(f.PartSizes[i]), part)
 	}
 }
 

@@ -1,5 +1,13 @@
-// Package latent holds Petrov and Klein's latent-variable grammars: each symbol of an X-bar scheme
-// is split into subcategories, which EM learns from trees that do not show them.
+// Package latent holds latent-variable grammars: each symbol of an X-bar scheme is split into subcategories,
+// which EM learns from trees that do not show them.
+//
+// A [Trainer] runs the split-merge cycles of Petrov, Barrett, Thibaux and Klein (2006), "Learning Accurate, Compact,
+// and Interpretable Tree Annotation", section 2. It gives a [Model]: expected counts in a [Table], and the hierarchy
+// of splits. [Stored] is its sparse form in a file. [Estimate] turns counts into a [Grammar], whose projections are
+// those of Petrov and Klein (2007), section 3.2. The [Lexicon] backs rare words off to classes of shape and suffix.
+//
+// A Table is dense, and can take tens of megabytes, so a parser inflates only the grammars that its effort lists.
+// Goroutines share a Grammar, and each brings its own [Scratch].
 package latent
 
 import (

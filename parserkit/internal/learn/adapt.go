@@ -22,10 +22,10 @@ const (
 	wordsForCycle = 100_000
 )
 
-// lessonsFor holds a model nearest to its base when there are few new words to go by.
-func lessonsFor(words int, foreign bool) lessons {
-	l := lessons{epochs: min(max(int(1200/math.Sqrt(float64(words))), 5), 15), rate: adaptRate, dropoutEpochs: 15}
-	if foreign {
+// fineTuningFor holds a model nearest to its base when there are few new words to go by.
+func fineTuningFor(words int, newScheme bool) fineTuning {
+	l := fineTuning{epochs: min(max(int(1200/math.Sqrt(float64(words))), 5), 15), rate: adaptRate, dropoutEpochs: 15}
+	if newScheme {
 		l.epochs, l.rate = max(l.epochs, epochsFor(words)/2), learningRate
 	} else {
 		l.anchor = 0.3 * min(1, 15_000/float32(words))
@@ -46,69 +46,71 @@ func Adapt(ctx context.Context, base *engine.Model, trees []*tree.Tree, unlabell
 			return Outcome{}, err
 		}
 	}
-	guessed := confidentParses(ctx, teacher.Model, unlabelled, opts.Workers)
+	parsed := confidentParses(ctx, teacher.Model, unlabelled, opts.Workers)
 	if err := ctx.Err(); err != nil {
 		return Outcome{}, err
 	}
-	if len(guessed) == 0 {
-		return Outcome{}, fmt.Errorf("none of the unlabelled sentences has from 1 to %d words", longestGuess)
+	if len(parsed) == 0 {
+		return Outcome{}, fmt.Errorf("none of the unlabelled sentences has from 1 to %d words", longestSelfTrained)
 	}
-	outcome, err := adapt(ctx, base, trees, guessed, opts)
-	outcome.SelfTrained = len(guessed)
+	outcome, err := adapt(ctx, base, trees, parsed, opts)
+	outcome.SelfTrained = len(parsed)
 	return outcome, err
 }
 
-func adapt(ctx context.Context, base *engine.Model, trees, guessed []*tree.Tree, opts Options) (Outcome, error) {
-	s, err := startSession(base.Scheme.Clone(), trees, guessed, afterAdapting, opts)
+func adapt(ctx context.Context, base *engine.Model, trees, parsed []*tree.Tree, opts Options) (Outcome, error) {
+	r, err := startRun(base.Scheme.Clone(), trees, parsed, afterAdapting, opts)
 	if err != nil {
 		return Outcome{}, err
 	}
-	rehearsal := newRehearsal(base, s, min(int(rehearsalShare*float64(s.words)), mostRehearsed))
-	refinement := s.refinement(base)
-	courses := s.furtherCourses(base, lessonsFor(s.words, refinement.foreign), rehearsal.words, rehearsal.trees)
-	s.plan(opts.Progress, courses, float64(len(base.Stored))*refinement.work(s.words))
-	m, err := s.extend(ctx, base, courses, refinement)
+	rehearsal := newRehearsal(base, r, min(int(rehearsalShare*float64(r.words)), mostRehearsed))
+	refinement := r.refinement(base)
+	jobs := r.fineTuningJobs(base, fineTuningFor(r.words, refinement.newScheme), rehearsal.words, rehearsal.trees)
+	grammars, _ := engine.PartsOf[*engine.Grammar](base)
+	r.plan(opts.Progress, jobs, float64(len(grammars))*refinement.work(r.words))
+	m, err := r.extend(ctx, base, jobs, refinement)
 	if err != nil {
 		return Outcome{}, err
 	}
-	if s.heldOut != nil {
+	if r.heldOut != nil {
 		// The base's thresholds may prune too much of the new text to fit weights on.
 		for effort := range m.Settings {
-			m.Settings[effort].Thresholds = m.NewSetting(m.Settings[effort].Grammars, 1e-3).Thresholds
+			m.Settings[effort].Thresholds = m.NewSetting(m.Settings[effort].Parts, 1e-3).Thresholds
 		}
 	}
-	return s.finish(ctx, m, func() []xbar.Tree { return slices.Concat(s.trees, rehearsal.trees(0)) })
+	return r.finish(ctx, m, func() []xbar.Tree { return slices.Concat(r.trees, rehearsal.trees(0)) })
 }
 
 // refinement is the further split-merge cycles of each grammar, over the symbols from first on.
 type refinement struct {
-	cycles  int
-	first   xbar.Symbol
-	foreign bool
+	cycles    int
+	first     xbar.Symbol
+	newScheme bool
 }
 
 // refinement splits only the new symbols if the trees are in a scheme that the base does not know.
-func (s *session) refinement(base *engine.Model) refinement {
+func (r *run) refinement(base *engine.Model) refinement {
 	known, novel := xbar.Symbol(len(base.Scheme.Symbols)), 0
-	for _, t := range s.trees {
+	for _, t := range r.trees {
 		for _, tag := range t.Tags {
 			if tag >= known {
 				novel++
 			}
 		}
 	}
-	r := refinement{cycles: min(s.words/wordsForCycle, 1)}
-	if novel > s.words/4 {
-		r = refinement{cycles: cyclesFor(s.words), first: known, foreign: true}
+	more := refinement{cycles: min(r.words/wordsForCycle, 1)}
+	if novel > r.words/4 {
+		more = refinement{cycles: cyclesFor(r.words), first: known, newScheme: true}
 	}
-	for _, stored := range base.Stored {
-		r.cycles = min(r.cycles, latent.MaxCycles-len(stored.Hierarchy))
+	grammars, _ := engine.PartsOf[*engine.Grammar](base)
+	for _, stored := range grammars {
+		more.cycles = min(more.cycles, latent.MaxCycles-len(stored.Hierarchy))
 	}
-	return r
+	return more
 }
 
-func (r refinement) work(words int) float64 {
-	return float64(adaptRounds+r.cycles*latent.CycleRounds()) * roundWork(typicalCycle, words)
+func (more refinement) work(words int) float64 {
+	return float64(adaptRounds+more.cycles*latent.CycleRounds()) * roundWork(typicalCycle, words)
 }
 
 const typicalCycle = 5

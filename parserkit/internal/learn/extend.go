@@ -11,8 +11,8 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// lessons is how a span model goes on from its base.
-type lessons struct {
+// fineTuning is how a span model goes on from its base.
+type fineTuning struct {
 	epochs int
 	rate   float64
 	// The dropout is that of a training from scratch with so many epochs.
@@ -20,48 +20,50 @@ type lessons struct {
 	anchor        float32
 }
 
-// furtherCourses plans to go on with each of the base's span models, on the session's trees and
+// fineTuningJobs plans to go on with each of the base's span models, on the run's trees and
 // some older ones, which keep it from forgetting.
-func (s *session) furtherCourses(base *engine.Model, l lessons, olderWords int, older func(epoch int) []xbar.Tree) []course {
-	var courses []course
-	for i, spans := range base.Spans {
-		courses = append(courses, course{
-			name: spanStage(i, len(base.Spans)), epochs: l.epochs, rate: l.rate,
+func (r *run) fineTuningJobs(base *engine.Model, l fineTuning, olderWords int, older func(epoch int) []xbar.Tree) []spanJob {
+	var jobs []spanJob
+	models, names := engine.PartsOf[engine.SpanModel](base)
+	for i, spans := range models {
+		jobs = append(jobs, spanJob{
+			part: names[i], stage: spanStage(i, len(models)), epochs: l.epochs, rate: l.rate,
 			Plan: spanmodel.Plan{
-				Base: spans, Size: spans.Size, Seed: s.memberSeed(i), Functions: i == 0,
+				Base: spans.Model, Size: spans.Size, Seed: r.memberSeed(i), Functions: i == 0,
 				Dropout: dropoutFor(spans.Size, l.dropoutEpochs), Anchor: l.anchor,
 			},
-			trees: func(epoch int) []xbar.Tree { return slices.Concat(s.trees, older(epoch)) }, words: s.words + olderWords,
+			trees: func(epoch int) []xbar.Tree { return slices.Concat(r.trees, older(epoch)) }, words: r.words + olderWords,
 		})
 	}
-	return courses
+	return jobs
 }
 
-// extend trains every part of the base further. The result has the base's settings.
-func (s *session) extend(ctx context.Context, base *engine.Model, courses []course, r refinement) (*engine.Model, error) {
-	var spans []*spanmodel.Model
-	for _, c := range courses {
-		model, _ := s.trainSpans(ctx, c)
-		spans = append(spans, model)
+// extend trains the base's span models and grammars further. The result has the base's settings.
+func (r *run) extend(ctx context.Context, base *engine.Model, jobs []spanJob, more refinement) (*engine.Model, error) {
+	parts := slices.Clone(base.Parts)
+	for _, job := range jobs {
+		model, _ := r.trainSpans(ctx, job)
+		parts[slices.Index(base.Names, job.part)] = engine.SpanModel{Model: model}
 	}
-	var grammars []latent.Stored
-	for i, stored := range base.Stored {
-		s.meter.begin(fmt.Sprintf("grammar %d of %d", i+1, len(base.Stored)))
-		trainer := latent.NewTrainer(stored.Inflate().Extend(s.scheme), 1, s.corpus, s.lexicon, s.memberSeed(i), s.workers)
-		trainer.AfterRound = func() { s.meter.advance(roundWork(typicalCycle, s.words)) }
+	grammars, names := engine.PartsOf[*engine.Grammar](base)
+	for i, stored := range grammars {
+		r.meter.begin(fmt.Sprintf("grammar %d of %d", i+1, len(grammars)))
+		trainer := latent.NewTrainer(stored.Inflate().Extend(r.scheme), 1, r.corpus, r.lexicon, r.memberSeed(i), r.workers)
+		trainer.AfterRound = func() { r.meter.advance(roundWork(typicalCycle, r.words)) }
 		err := trainer.Rounds(ctx, adaptRounds, latent.DefaultSmoothing)
-		for cycle := 0; cycle < r.cycles && err == nil; cycle++ {
-			err = trainer.Cycle(ctx, r.first)
+		for cycle := 0; cycle < more.cycles && err == nil; cycle++ {
+			err = trainer.Cycle(ctx, more.first)
 		}
 		if err != nil {
 			return nil, err
 		}
-		grammars = append(grammars, trainer.Model().Store())
+		parts[slices.Index(base.Names, names[i])] = &engine.Grammar{Stored: trainer.Model().Store()}
 	}
-	m := engine.NewModel(s.scheme, spans, grammars)
+	m := engine.NewModel(r.scheme, parts...)
+	m.Names = base.Names
 	for effort, setting := range base.Settings {
 		// Further cycles add stages to a search without a span model.
-		stages, last := m.Stages(setting.Grammars), setting.Thresholds[len(setting.Thresholds)-1:]
+		stages, last := m.Stages(setting.Parts), setting.Thresholds[len(setting.Thresholds)-1:]
 		setting.Thresholds = slices.Concat(setting.Thresholds, slices.Repeat(last, stages))[:stages]
 		m.Settings[effort] = setting
 	}

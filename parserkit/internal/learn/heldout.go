@@ -83,7 +83,7 @@ func eachParse(m *engine.Model, setting *engine.Setting, forms [][]string, worke
 		p := parsers[worker]
 		p.Read(batches[batch].Forms, setting)
 		for i, sentence := range batches[batch].Places {
-			if p.Open(i, &chart.Pins{}) && p.Search(setting, time.Time{}) {
+			if p.Open(i, &chart.Pins{}) && p.Search(time.Time{}) {
 				visit(p, sentence)
 			}
 		}

@@ -17,7 +17,7 @@ import (
 // that the vocabulary tells the two apart.
 type rehearsal struct {
 	base    *engine.Model
-	session *session
+	run     *run
 	sampler *latent.Sampler
 	// contentWords has, for each of the base's tags, every occurrence of a word that is not among the commonest.
 	contentWords  [][]int32
@@ -34,9 +34,9 @@ const (
 	functionWordShare = 1.0 / 2000
 )
 
-func newRehearsal(base *engine.Model, s *session, words int) *rehearsal {
+func newRehearsal(base *engine.Model, s *run, words int) *rehearsal {
 	r := &rehearsal{
-		base: base, session: s, sampler: latent.NewSampler(base.Stored[0].Inflate().Counts),
+		base: base, run: s, sampler: latent.NewSampler(base.Grammar().Inflate().Counts),
 		contentWords: make([][]int32, len(base.Scheme.Symbols)), random: rand.New(rand.NewPCG(s.seed, 5)), words: words,
 	}
 	var total float64
@@ -54,7 +54,7 @@ func newRehearsal(base *engine.Model, s *session, words int) *rehearsal {
 
 // trees returns an epoch's share.
 func (r *rehearsal) trees(epoch int) []xbar.Tree {
-	if len(r.base.Spans) == 0 {
+	if !r.base.HasSpanModel() {
 		return nil
 	}
 	const mostShares = 8
@@ -63,9 +63,9 @@ func (r *rehearsal) trees(epoch int) []xbar.Tree {
 		for words := 0; words < r.words; words++ {
 			var sentence []string
 			if r.random.Float64() < rewordedShare {
-				sentence = r.reword(r.session.trees[r.random.IntN(len(r.session.trees))])
+				sentence = r.reword(r.run.trees[r.random.IntN(len(r.run.trees))])
 			} else {
-				sentence = r.sampler.Sentence(r.random, longestGuess)
+				sentence = r.sampler.Sentence(r.random, longestSelfTrained)
 			}
 			sentences, words = append(sentences, sentence), words+len(sentence)
 		}
@@ -76,11 +76,12 @@ func (r *rehearsal) trees(epoch int) []xbar.Tree {
 
 // opinions keeps the base's doubts. Its best trees alone would teach it to be sure of its guesses.
 func (r *rehearsal) opinions(sentences [][]string) []xbar.Tree {
-	setting := r.base.NewSetting(0, 0.01)
-	setting.EndSpans, setting.Weights = len(r.base.Spans), engine.SpanModelAsItIs
+	_, spans := engine.PartsOf[engine.SpanModel](r.base)
+	setting := r.base.NewSetting(spans[min(1, len(spans)-1):], 0.01)
+	setting.Weights = engine.SpanModelAsItIs
 	trees := make([]xbar.Tree, len(sentences))
-	eachParse(r.base, &setting, sentences, r.session.workers, func(p *engine.Parser, sentence int) {
-		if t, ok := r.session.scheme.View(p.Describe(p.Tree(engine.MaxRuleProduct), true).Tree(sentences[sentence])); ok {
+	eachParse(r.base, &setting, sentences, r.run.workers, func(p *engine.Parser, sentence int) {
+		if t, ok := r.run.scheme.View(p.Describe(p.Tree(engine.MaxRuleProduct), true).Tree(sentences[sentence])); ok {
 			t.Spans = p.Spans()
 			trees[sentence] = t
 		}
@@ -91,7 +92,7 @@ func (r *rehearsal) opinions(sentences [][]string) []xbar.Tree {
 // reword returns the sentence with the base's content words for its own, or nil if that leaves it much as it was.
 func (r *rehearsal) reword(t xbar.Tree) []string {
 	const fewestChanges = 3
-	if len(t.Forms) > longestGuess {
+	if len(t.Forms) > longestSelfTrained {
 		return nil
 	}
 	old, forms, changes := r.base.Scheme, make([]string, len(t.Forms)), 0

@@ -5,14 +5,14 @@ import (
 	"math"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
-	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
 	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// course is a plan for training one span model.
-type course struct {
-	name string
+// spanJob is a plan for training one span model.
+type spanJob struct {
+	// part is the name of the model that it goes on from, if any, and stage is what progress calls it.
+	part, stage string
 	spanmodel.Plan
 	epochs int
 	rate   float64
@@ -26,7 +26,7 @@ func dropoutFor(size spanmodel.Size, epochs int) float64 {
 	return min(math.Sqrt(float64(size.Hidden*epochs))/300, 0.35)
 }
 
-func (c course) work() float64 { return float64(c.epochs) * epochWork(c.Size, c.words) }
+func (job spanJob) work() float64 { return float64(job.epochs) * epochWork(job.Size, job.words) }
 
 // schedule is a learning rate that warms up, holds, and then falls in a line to zero at the end.
 type schedule struct{ peak, warm, fall, end float64 }
@@ -40,46 +40,46 @@ func (s *schedule) cut(now, end float64) {
 	s.peak, s.fall, s.end = s.at(now), end-now, end
 }
 
-// trainSpans returns the best model that the course reaches, and its held-out F1. When that stops
-// rising, the course is cut short. If the context ends before the first epoch does, the model is nil.
-func (s *session) trainSpans(ctx context.Context, c course) (best *spanmodel.Model, bestF1 float64) {
+// trainSpans returns the best model that the job reaches, and its held-out F1. When that stops
+// rising, the job is cut short. If the context ends before the first epoch does, the model is nil.
+func (r *run) trainSpans(ctx context.Context, job spanJob) (best *spanmodel.Model, bestF1 float64) {
 	// A later model has learned from more, so it takes the place of one that is ahead only by luck.
 	const luck = 0.5
-	s.meter.begin(c.name)
-	trainer := spanmodel.NewTrainer(s.scheme, c.Plan, s.workers)
-	if c.Base != nil {
-		trainer.Admit(c.trees(0))
+	r.meter.begin(job.stage)
+	trainer := spanmodel.NewTrainer(r.scheme, job.Plan, r.workers)
+	if job.Base != nil {
+		trainer.CopyChains(job.trees(0))
 	}
-	epochs, perEpoch := float64(c.epochs), epochWork(c.Size, c.words)
-	plan := schedule{peak: c.rate, warm: 0.02 * epochs, fall: 0.7 * epochs, end: epochs}
-	patience, lastGain, highest := max(4, c.epochs/4), 0, 0.0
+	epochs, perEpoch := float64(job.epochs), epochWork(job.Size, job.words)
+	plan := schedule{peak: job.rate, warm: 0.02 * epochs, fall: 0.7 * epochs, end: epochs}
+	patience, lastGain, highest := max(4, job.epochs/4), 0, 0.0
 	for epoch := 0; float64(epoch) < plan.end; epoch++ {
 		reported := 0.0
-		err := trainer.Epoch(ctx, c.trees(epoch), func(done float64) float64 {
-			s.meter.advance((done - reported) * perEpoch)
+		err := trainer.Epoch(ctx, job.trees(epoch), func(done float64) float64 {
+			r.meter.advance((done - reported) * perEpoch)
 			reported = done
 			return plan.at(float64(epoch) + done)
 		})
 		if err != nil {
 			break
 		}
-		s.meter.advance((1 - reported) * perEpoch)
+		r.meter.advance((1 - reported) * perEpoch)
 		model := trainer.Model()
-		f1 := s.scoreSpans(model)
+		f1 := r.scoreSpans(model)
 		if f1 >= highest-luck {
 			best, bestF1 = model, f1
 		}
-		if f1 > highest || s.heldOut == nil {
+		if f1 > highest || r.heldOut == nil {
 			highest, lastGain = f1, epoch
 		}
 		if end := float64(epoch + 1 + patience/2); epoch-lastGain == patience && end < plan.end {
-			s.meter.skip((plan.end - end) * perEpoch)
+			r.meter.skip((plan.end - end) * perEpoch)
 			plan.cut(float64(epoch+1), end)
 		}
 	}
 	return best, bestF1
 }
 
-func (s *session) scoreSpans(spans *spanmodel.Model) float64 {
-	return s.score(engine.NewModel(s.scheme, []*spanmodel.Model{spans}, []latent.Stored{}), engine.Fast)
+func (r *run) scoreSpans(spans *spanmodel.Model) float64 {
+	return r.score(engine.NewModel(r.scheme, engine.SpanModel{Model: spans}), engine.Fast)
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 )
 
-// wholeLadder is the thresholds to choose from. Behind a span model the first is not worth its time.
-var wholeLadder = []float32{3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
+// candidates is the thresholds to choose from. Behind a span model the first is not worth its time.
+var candidates = []float32{3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2}
 
 // allowedLoss is the F1 that pruning may cost each effort.
 var allowedLoss = [engine.Efforts]float64{engine.Fast: 0.3, engine.Default: 0.12, engine.Best: 0.05}
@@ -24,15 +24,15 @@ const changeCost = 0.1
 // tuneThresholds raises each threshold in turn as far as the allowed loss lets it.
 func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, effort engine.Effort) {
 	setting, allowed := &m.Settings[effort], allowedLoss[effort]
-	stages, ladder := len(setting.Thresholds), wholeLadder[1:]
-	if len(m.Spans) == 0 {
+	stages, choices := len(setting.Thresholds), candidates[1:]
+	if !m.HasSpanModel() {
 		// A search of the whole chart is slow, so there the stages after the first share a threshold.
-		stages, ladder = min(stages, 2), wholeLadder
+		stages, choices = min(stages, 2), candidates
 	}
 	if effort == engine.Best {
-		ladder = ladder[:slices.Index(ladder, highestAtBest)+1]
+		choices = choices[:slices.Index(choices, highestAtBest)+1]
 	}
-	setting.Thresholds = slices.Repeat(ladder[:1], len(setting.Thresholds))
+	setting.Thresholds = slices.Repeat(choices[:1], len(setting.Thresholds))
 	unpruned := h.parse(m, setting, engine.MaxRuleProduct)
 	unprunedF1 := compare(h.trees, unpruned).F1()
 	for stage := range stages {
@@ -40,14 +40,14 @@ func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, effort en
 		if stage == stages-1 {
 			tuned = setting.Thresholds[stage:]
 		}
-		set := func(rung int) { copy(tuned, slices.Repeat(ladder[rung:rung+1], len(tuned))) }
+		set := func(choice int) { copy(tuned, slices.Repeat(choices[choice:choice+1], len(tuned))) }
 		// The first stage saves the most time, so it gets the largest part of the allowance.
 		budget := allowed * float64(stages+stage+1) / float64(2*stages)
-		tooHigh := sort.Search(len(ladder)-1, func(rung int) bool {
+		tooHigh := sort.Search(len(choices)-1, func(choice int) bool {
 			if ctx.Err() != nil {
 				return true
 			}
-			set(rung + 1)
+			set(choice + 1)
 			pruned := h.parse(m, setting, engine.MaxRuleProduct)
 			// On a few hundred trees the loss against gold is mostly luck, so it is
 			// blended with what the change in the trees predicts.
@@ -66,7 +66,7 @@ func (h *HeldOut) fit(ctx context.Context, m *engine.Model, effort engine.Effort
 	h.fitWeights(m, setting)
 	if ctx.Err() == nil {
 		tuning := h
-		if len(m.Spans) == 0 {
+		if !m.HasSpanModel() {
 			const fewer = 120
 			tuning = NewHeldOut(h.scheme, sample(h.trees, fewer), h.workers)
 		}

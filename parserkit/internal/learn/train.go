@@ -1,5 +1,11 @@
-// Package learn makes a parser's model from trees: it trains the span models and the grammars,
-// and fits on held-out trees how they are put together.
+// Package learn makes a parser's model from trees.
+//
+// [Train] learns span models and latent grammars from scratch, and [Adapt] goes on from a model without its treebank.
+// Both then fit each effort on [HeldOut] trees: the product's weights, the pruning thresholds, and the calibration.
+// Trees that were set aside for that are learned last. Adaptation holds a span model where it was by rehearsal on
+// made-up sentences, and self-training follows Huang, Harper and Petrov (2010), "Self-Training with Products of
+// Latent Variable Grammars". All trees stay in memory, and one part is trained at a time. One seed gives one model,
+// with any number of workers.
 package learn
 
 import (
@@ -7,6 +13,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
@@ -64,70 +71,69 @@ func epochsFor(words int) int { return min(max(2+int(8500/math.Sqrt(float64(word
 // Train learns a model from cleaned trees. If the context ends, it makes the best model that it can
 // of what is trained by then, and returns that with the context's error.
 func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options) (Outcome, error) {
-	s, err := startSession(xbar.NewScheme(tree.Root), trees, nil, afterTraining, opts)
+	r, err := startRun(xbar.NewScheme(tree.Root), trees, nil, afterTraining, opts)
 	if err != nil {
 		return Outcome{}, err
 	}
-	recipe.Cycles = cmp.Or(recipe.Cycles, cyclesFor(s.words))
+	recipe.Cycles = cmp.Or(recipe.Cycles, cyclesFor(r.words))
 	recipe.Grammars = cmp.Or(recipe.Grammars, grammarsFor(recipe.Cycles))
-	courses := s.courses(recipe)
-	s.plan(opts.Progress, courses, float64(recipe.Grammars)*cyclesWork(recipe.Cycles, s.words))
+	jobs := r.jobs(recipe)
+	r.plan(opts.Progress, jobs, float64(recipe.Grammars)*cyclesWork(recipe.Cycles, r.words))
 
-	var spans []*spanmodel.Model
+	var spans, grammars []engine.Part
 	highest := 0.0
-	for _, c := range courses {
-		if model, f1 := s.trainSpans(ctx, c); model != nil && (ctx.Err() == nil || f1 >= highest) {
-			spans, highest = append(spans, model), f1
+	for _, job := range jobs {
+		if model, f1 := r.trainSpans(ctx, job); model != nil && (ctx.Err() == nil || f1 >= highest) {
+			spans, highest = append(spans, engine.SpanModel{Model: model}), f1
 		}
 	}
-	var grammars []latent.Stored
 	for len(grammars) == 0 || len(grammars) < recipe.Grammars && ctx.Err() == nil {
-		grammar := s.trainGrammar(ctx, len(grammars), recipe, spans)
+		grammar := r.trainGrammar(ctx, len(grammars), recipe, spans)
 		if ctx.Err() == nil || len(grammars) == 0 {
 			grammars = append(grammars, grammar)
 		}
 	}
-	return s.finish(ctx, engine.NewModel(s.scheme, spans, grammars), func() []xbar.Tree { return s.trees })
+	return r.finish(ctx, engine.NewModel(r.scheme, slices.Concat(spans, grammars)...), func() []xbar.Tree { return r.trees })
 }
 
-func (s *session) courses(recipe Recipe) []course {
+func (r *run) jobs(recipe Recipe) []spanJob {
 	if recipe.NoSpanModel {
 		return nil
 	}
-	epochs, larger := epochsFor(s.words), spanmodel.FullSize
-	if s.words < wordsForFullSize {
+	epochs, larger := epochsFor(r.words), spanmodel.FullSize
+	if r.words < wordsForFullSize {
 		larger = spanmodel.QuickSize
 	}
-	courses := []course{{Plan: spanmodel.Plan{Size: spanmodel.QuickSize}, epochs: epochs}}
-	if s.words >= wordsForSeveralModels {
-		full := course{Plan: spanmodel.Plan{Size: larger}, epochs: epochs}
-		courses = append(courses, full, full)
-		courses[0].epochs = epochs * 3 / 5
+	jobs := []spanJob{{Plan: spanmodel.Plan{Size: spanmodel.QuickSize}, epochs: epochs}}
+	if r.words >= wordsForSeveralModels {
+		full := spanJob{Plan: spanmodel.Plan{Size: larger}, epochs: epochs}
+		jobs = append(jobs, full, full)
+		jobs[0].epochs = epochs * 3 / 5
 	}
 	// Only the quick model learns function tags, so they cost the larger ones nothing.
-	courses[0].Functions = true
-	for i := range courses {
-		c := &courses[i]
-		c.name, c.Seed, c.Dropout = spanStage(i, len(courses)), s.memberSeed(i), dropoutFor(c.Size, c.epochs)
-		c.rate, c.words, c.trees = learningRate, s.words, func(int) []xbar.Tree { return s.trees }
+	jobs[0].Functions = true
+	for i := range jobs {
+		job := &jobs[i]
+		job.stage, job.Seed, job.Dropout = spanStage(i, len(jobs)), r.memberSeed(i), dropoutFor(job.Size, job.epochs)
+		job.rate, job.words, job.trees = learningRate, r.words, func(int) []xbar.Tree { return r.trees }
 	}
-	return courses
+	return jobs
 }
 
 func spanStage(index, count int) string { return fmt.Sprintf("span model %d of %d", index+1, count) }
 
 // trainGrammar returns the grammar after the last cycle that the context allows.
-func (s *session) trainGrammar(ctx context.Context, index int, recipe Recipe, spans []*spanmodel.Model) latent.Stored {
-	trainer := latent.NewTrainer(latent.Empty(s.scheme), 0, s.corpus, s.lexicon, s.memberSeed(index), s.workers)
-	grammar := trainer.Model().Store()
+func (r *run) trainGrammar(ctx context.Context, index int, recipe Recipe, spans []engine.Part) *engine.Grammar {
+	trainer := latent.NewTrainer(latent.Empty(r.scheme), 0, r.corpus, r.lexicon, r.memberSeed(index), r.workers)
+	grammar := &engine.Grammar{Stored: trainer.Model().Store()}
 	for cycle := 1; cycle <= recipe.Cycles; cycle++ {
-		s.meter.begin(fmt.Sprintf("grammar %d of %d, cycle %d of %d", index+1, recipe.Grammars, cycle, recipe.Cycles))
-		trainer.AfterRound = func() { s.meter.advance(roundWork(cycle, s.words)) }
+		r.meter.begin(fmt.Sprintf("grammar %d of %d, cycle %d of %d", index+1, recipe.Grammars, cycle, recipe.Cycles))
+		trainer.AfterRound = func() { r.meter.advance(roundWork(cycle, r.words)) }
 		if trainer.Cycle(ctx, xbar.Root) != nil {
 			break
 		}
-		if grammar = trainer.Model().Store(); s.meter.report != nil && (index == 0 || cycle == recipe.Cycles) {
-			s.score(engine.NewModel(s.scheme, spans, []latent.Stored{grammar}), engine.Default)
+		if grammar = (&engine.Grammar{Stored: trainer.Model().Store()}); r.meter.report != nil && (index == 0 || cycle == recipe.Cycles) {
+			r.score(engine.NewModel(r.scheme, append(slices.Clip(spans), grammar)...), engine.Default)
 		}
 	}
 	return grammar

@@ -8,29 +8,29 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/parallel"
 )
 
-// poll is the ballots of the held-out sentences under one setting, with the truth about each bracket.
-type poll struct {
-	ballots []*engine.Ballot
-	right   [][]bool
-	tallies []engine.Tally
+// opinions is those of the held-out sentences under one setting, with the truth about each bracket.
+type opinions struct {
+	all      []*engine.Opinions
+	right    [][]bool
+	products []engine.Product
 }
 
-func (h *HeldOut) poll(m *engine.Model, setting *engine.Setting) *poll {
-	p := &poll{make([]*engine.Ballot, len(h.trees)), make([][]bool, len(h.trees)), make([]engine.Tally, h.workers)}
+func (h *HeldOut) opinions(m *engine.Model, setting *engine.Setting) *opinions {
+	o := &opinions{make([]*engine.Opinions, len(h.trees)), make([][]bool, len(h.trees)), make([]engine.Product, h.workers)}
 	eachParse(m, setting, h.forms, h.workers, func(parser *engine.Parser, sentence int) {
-		p.ballots[sentence] = parser.Clone()
+		o.all[sentence] = parser.Clone()
 		for _, bracket := range parser.Brackets.All {
-			p.right[sentence] = append(p.right[sentence], h.gold[sentence][bracket])
+			o.right[sentence] = append(o.right[sentence], h.gold[sentence][bracket])
 		}
 	})
-	return p
+	return o
 }
 
-func (p *poll) each(weights *engine.Weights, visit func(t *engine.Tally, sentence int)) {
-	parallel.For(len(p.tallies), len(p.ballots), func(worker, sentence int) {
-		if p.ballots[sentence] != nil {
-			p.tallies[worker].Count(p.ballots[sentence], weights)
-			visit(&p.tallies[worker], sentence)
+func (o *opinions) each(weights *engine.Weights, visit func(p *engine.Product, sentence int)) {
+	parallel.For(len(o.products), len(o.all), func(worker, sentence int) {
+		if o.all[sentence] != nil {
+			o.products[worker].Combine(o.all[sentence], weights)
+			visit(&o.products[worker], sentence)
 		}
 	})
 }
@@ -40,13 +40,13 @@ const bracketCost = 0.45
 
 // loss is what a tree would lose by each bracket that is likely enough to be in it, with that choice made gradual:
 // F1 itself is too rough a surface to search, and the log-loss cares about brackets that no tree would show.
-func (p *poll) loss(weights *engine.Weights) float64 {
+func (o *opinions) loss(weights *engine.Weights) float64 {
 	const softness = 0.12
-	losses := make([]float32, len(p.ballots))
-	p.each(weights, func(t *engine.Tally, sentence int) {
-		for bracket, probability := range t.Marginals {
+	losses := make([]float32, len(o.all))
+	o.each(weights, func(p *engine.Product, sentence int) {
+		for bracket, probability := range p.Marginals {
 			loss := float32(bracketCost)
-			if p.right[sentence][bracket] {
+			if o.right[sentence][bracket] {
 				loss--
 			}
 			losses[sentence] += loss / (1 + chart.Exp((bracketCost-probability)/softness))
@@ -63,9 +63,9 @@ func (p *poll) loss(weights *engine.Weights) float64 {
 func (h *HeldOut) fitWeights(m *engine.Model, setting *engine.Setting) {
 	// The pull towards the starting weights decides when there are few trees to go by.
 	const pull, rounds = 60, 5
-	p, start := h.poll(m, setting), setting.Weights
+	o, start := h.opinions(m, setting), setting.Weights
 	loss := func(w engine.Weights) float64 {
-		total := p.loss(&w)
+		total := o.loss(&w)
 		for i := range w {
 			total += pull * math.Pow(float64(w[i]-start[i]), 2)
 		}

@@ -1,93 +1,95 @@
+// Package spanmodel is a small network that scores the spans and tags of a sentence: an encoder, and the heads on it.
+// This file has the whole of it, top to bottom.
+//
+// A [Trainer] learns a [Model], whose weights are 8-bit and never change, so goroutines share it. A [Scorer] runs
+// models on one goroutine, and answers the chart's questions about a batch. It builds a model's layers when it first
+// meets it, and allocates nothing once its buffers have grown to the largest batch.
 package spanmodel
 
 import (
-	"math"
-	"math/rand/v2"
+	"slices"
 
+	"github.com/treeline-nlp/treeline/parserkit/internal/encoder"
+	"github.com/treeline-nlp/treeline/parserkit/internal/head"
 	"github.com/treeline-nlp/treeline/parserkit/internal/kernel"
-	"github.com/treeline-nlp/treeline/parserkit/internal/parallel"
+	"github.com/treeline-nlp/treeline/parserkit/internal/nn"
+	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// parameters is a value for every dense weight and bias: themselves, or their gradient or moments.
-type parameters struct {
-	all          []float32
-	weight, bias []kernel.Matrix
+// Size is the widths of a network. Each is a whole number of kernel panels.
+type Size struct {
+	Embedding, Hidden, Layers int
+	// Span is the hidden units of a span; Match is the width of the dot product between its two ends.
+	Span, Match int
 }
 
-func newParameters(s shape) *parameters {
-	size := 0
-	for _, layer := range s.layers() {
-		size += (layer.inputs + layer.biasRows) * layer.outputs
-	}
-	p := &parameters{all: make([]float32, size)}
-	rest := p.all
-	take := func(rows, cols int) kernel.Matrix {
-		m := kernel.Matrix{Data: rest[:rows*cols], Rows: rows, Cols: cols, Stride: cols}
-		rest = rest[rows*cols:]
-		return m
-	}
-	for _, layer := range s.layers() {
-		p.weight, p.bias = append(p.weight, take(layer.inputs, layer.outputs)), append(p.bias, take(layer.biasRows, layer.outputs))
-	}
-	return p
+// The sizes of the span model for the fast effort, and of those that vote with the grammars.
+var (
+	QuickSize = Size{Embedding: 64, Hidden: 64, Layers: 2, Span: 96, Match: 32}
+	FullSize  = Size{Embedding: 96, Hidden: 128, Layers: 2, Span: 192, Match: 64}
+)
+
+// Multiplications returns about how many it takes to read one word.
+func (s Size) Multiplications() int {
+	const tags, chains = 64, 256
+	state := 2 * s.Hidden
+	return 4*state*(s.Embedding+(s.Layers-1)*state+s.Layers*s.Hidden) + state*(2*(s.Span+s.Match)+tags) + s.Span*chains
 }
 
-// network is a model at full precision, for training.
+// Model is a network's weights, over a scheme.
+type Model struct {
+	Size
+	scheme   *xbar.Scheme
+	features *encoder.Features
+	weights  *nn.Weights
+}
+
+// network is a model's layers, on one goroutine.
 type network struct {
-	shape
-	*parameters
-	features   featureIndex
-	embeddings kernel.Matrix
-	// packed and transposed are copies of the weights for the forward and backward products.
-	packed, transposed []kernel.Packed
+	batch             nn.Batch
+	encoder           encoder.Encoder
+	tags              *head.Tags
+	spans             head.Spans
+	chains, functions *head.Labels
+	heads             []head.Head
+	dVectors          kernel.Matrix
 }
 
-func newNetwork(s shape, features featureIndex, random *rand.Rand) *network {
-	n := &network{shape: s, parameters: newParameters(s), features: features}
-	n.embeddings = kernel.NewMatrix(markCount+len(features.hashes), s.Embedding)
-	n.packed, n.transposed = make([]kernel.Packed, len(n.weight)), make([]kernel.Packed, len(n.weight))
-	randomise := func(values []float32, deviation float64) {
-		for i := range values {
-			values[i] = float32(random.NormFloat64() * deviation)
-		}
-	}
-	randomise(n.embeddings.Data, 0.1)
-	for layer, w := range n.weight {
-		switch layer {
-		case spanLayer:
-			randomise(w.Data, 1/math.Sqrt(float64(w.Cols)))
-		case functionLayer:
-			// The same number of draws for any number of function tags leaves the other layers as they would be without.
-			randomise(w.Data[:w.Rows*kernel.PadPanel(1)], 0.7/math.Sqrt(float64(w.Rows)))
-		default:
-			randomise(w.Data, 0.7/math.Sqrt(float64(w.Rows)))
-		}
-	}
-	for depth := range s.Layers {
-		for direction := range directions {
-			// An open forget gate lets gradients through from the first step.
-			forget := n.bias[inputLayer(depth)].Row(0)[(direction*gateCount+1)*s.Hidden:][:s.Hidden]
-			for i := range forget {
-				forget[i] = 1
-			}
-		}
-	}
+// build makes the layers in the order in which a file has their weights. The mask is nil but in training.
+func (m *Model) build(workspace *nn.Workspace, mask nn.Mask) *network {
+	b, n := nn.Builder{Weights: m.weights, Workspace: workspace}, &network{}
+	states, hidden := nn.Input{Width: 2 * m.Hidden, Bound: 1}, nn.Input{Width: m.Span, Bound: kernel.Unbounded}
+	words := encoder.NewWords(b, m.features, m.Embedding, mask)
+	boundaries := head.NewBoundaries(b, states, m.Span+m.Match)
+	n.tags = head.NewTags(b, states, m.scheme.Tags)
+	n.chains = head.NewChains(b, &n.spans, hidden, len(m.scheme.Chains))
+	n.functions = head.NewFunctions(b, &n.spans, hidden, len(m.scheme.Functions), len(m.scheme.Symbols))
+	n.spans = head.NewSpans(b, boundaries, m.Span)
+	n.encoder = encoder.NewLSTM(b, words, m.Layers, m.Hidden, mask)
+	n.heads = []head.Head{n.tags, boundaries, n.functions, n.chains, &n.spans}
 	return n
 }
 
-// pack must follow every change to the weights.
-func (n *network) pack(workers int) {
-	parallel.For(workers, len(n.weight), func(_, layer int) {
-		if layer != spanLayer {
-			n.packed[layer].Pack(n.weight[layer])
-			n.transposed[layer].PackTransposed(n.weight[layer])
-		}
-	})
+// forward takes sentences that are sorted longest first.
+func (n *network) forward(sentences [][]string) {
+	n.batch.Arrange(sentences)
+	vectors := n.encoder.Forward(&n.batch)
+	for _, h := range n.heads {
+		h.Forward(&n.batch, vectors)
+	}
 }
 
-func (n *network) mulAdd(output, input kernel.Matrix, layer int) {
-	kernel.MulAdd(output, input, &n.packed[layer])
+// learn returns the negative log-probability of the trees, and adds its gradient to the workspace's.
+func (n *network) learn(trees []*xbar.Tree) (loss float64) {
+	sentences := make([][]string, len(trees))
+	for i, tree := range trees {
+		sentences[i] = tree.Forms
+	}
+	n.forward(sentences)
+	n.dVectors.Reset(n.batch.Rows(), n.encoder.Output().Width)
+	for _, h := range slices.Backward(n.heads) {
+		loss += h.Backward(trees, n.dVectors)
+	}
+	n.encoder.Backward(&n.batch, n.dVectors)
+	return loss
 }
-
-func (n *network) biases(layer int) kernel.Matrix { return n.bias[layer] }
-func (n *network) spanWeights() []float32         { return n.weight[spanLayer].Data }

@@ -5,8 +5,10 @@ import (
 	"context"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
+	"github.com/treeline-nlp/treeline/parserkit/internal/encoder"
+	"github.com/treeline-nlp/treeline/parserkit/internal/head"
+	"github.com/treeline-nlp/treeline/parserkit/internal/nn"
 	"github.com/treeline-nlp/treeline/parserkit/internal/parallel"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
@@ -17,17 +19,6 @@ const (
 	stepShards     = 4
 	shardsPerEpoch = 200
 	shardWords     = 250
-)
-
-const (
-	// A word's own feature is hidden this often, and any feature also as often as a new text would lack it.
-	hiddenShare  = 0.05
-	noveltyCount = 0.5
-	// This share of words keeps only its shape, and this share of sentences is read in lower case.
-	blankShare     = 0.01
-	lowerCaseShare = 0.03
-	// A feature needs this many occurrences to get an embedding.
-	leastOccurrences = 2
 )
 
 // MaxWorkers is the most workers that a Trainer keeps busy.
@@ -48,74 +39,49 @@ type Plan struct {
 
 // Trainer trains one network, an epoch at a time.
 type Trainer struct {
-	plan      Plan
-	scheme    *xbar.Scheme
-	optimiser *optimiser
-	learners  []*learner
-	random    *rand.Rand
-	workers   int
-	// occurrences counts the feature of each embedding in the scheme's vocabulary.
-	occurrences []int32
-	tagIndex    []int32
+	plan       Plan
+	model      Model
+	optimiser  *nn.Optimiser
+	networks   []*network
+	workspaces []*nn.Workspace
+	random     *rand.Rand
+	workers    int
 }
 
 // NewTrainer starts from the plan's base, or from random weights.
 func NewTrainer(scheme *xbar.Scheme, plan Plan, workers int) *Trainer {
-	t := &Trainer{plan: plan, scheme: scheme, random: rand.New(rand.NewPCG(plan.Seed, 2)), workers: workers}
-	base, size := plan.Base, plan.Size
-	known := newFeatureIndex(nil)
-	if base != nil {
-		size, known = base.Size, base.features
+	t := &Trainer{plan: plan, random: rand.New(rand.NewPCG(plan.Seed, 2)), workers: workers}
+	m := &t.model
+	if *m = (Model{Size: plan.Size, features: encoder.NewFeatures(nil)}); plan.Base != nil {
+		*m = *plan.Base
 	}
-	n := newNetwork(shapeFor(size, scheme), t.chooseFeatures(known), t.random)
-	if base != nil {
-		n.thaw(base)
+	m.scheme, m.features, m.weights = scheme, m.features.Extend(scheme.Words), &nn.Weights{}
+	m.build(&nn.Workspace{}, nil)
+	if m.weights.Randomise(t.random); plan.Base != nil {
+		m.weights.Restore(plan.Base.weights)
 	}
-	n.pack(workers)
-	t.optimiser, t.tagIndex = newOptimiser(n), make([]int32, len(scheme.Symbols))
-	for i, tag := range scheme.Tags {
-		t.tagIndex[tag] = int32(i)
-	}
-	dropout := make([]float32, 1<<16)
-	for i := range dropout {
-		if t.random.Float64() >= plan.Dropout {
-			dropout[i] = float32(1 / (1 - plan.Dropout))
-		}
-	}
+	m.weights.Pack(workers)
+	t.optimiser = nn.NewOptimiser(m.weights, max(m.Hidden, QuickSize.Hidden))
+	mask := nn.NewMask(plan.Dropout, t.random)
 	for range stepShards {
-		l := newLearner(n)
-		l.dropout, l.random = dropout, rand.New(rand.NewPCG(t.random.Uint64(), 3))
-		l.withFunctions = plan.Functions && n.functions > 1
-		t.learners = append(t.learners, l)
+		workspace := nn.NewTrainingWorkspace(m.weights, rand.New(rand.NewPCG(t.random.Uint64(), 3)))
+		n := m.build(workspace, mask)
+		if !plan.Functions || len(scheme.Functions) == 1 {
+			n.heads = slices.DeleteFunc(n.heads, func(h head.Head) bool { return h == n.functions })
+		}
+		t.networks, t.workspaces = append(t.networks, n), append(t.workspaces, workspace)
 	}
 	return t
 }
 
-// chooseFeatures adds the vocabulary's frequent features to the known ones.
-func (t *Trainer) chooseFeatures(known featureIndex) featureIndex {
-	counts, hashes := map[uint32]int32{}, slices.Clone(known.hashes)
-	for _, word := range t.scheme.Words {
-		for _, h := range featuresOf(word.Form) {
-			before := counts[h]
-			counts[h] += word.Count
-			if known.slot(h).row == 0 && before < leastOccurrences && counts[h] >= leastOccurrences {
-				hashes = append(hashes, h)
-			}
-		}
-	}
-	t.occurrences = make([]int32, markCount, markCount+len(hashes))
-	for _, h := range hashes {
-		t.occurrences = append(t.occurrences, counts[h])
-	}
-	return newFeatureIndex(hashes)
-}
-
 // Model returns the network as it stands, drawn back towards its base as the plan says.
 func (t *Trainer) Model() *Model {
+	m := t.model
 	if t.plan.Anchor > 0 {
-		return t.optimiser.towards(t.plan.Base, t.plan.Anchor).freeze()
+		m.weights = m.weights.Towards(t.plan.Base.weights, t.plan.Anchor)
 	}
-	return t.optimiser.freeze()
+	m.weights = m.weights.Quantise()
+	return &m
 }
 
 // Epoch learns from each tree once. Before each step it asks for the learning rate,
@@ -123,15 +89,9 @@ func (t *Trainer) Model() *Model {
 func (t *Trainer) Epoch(ctx context.Context, trees []xbar.Tree, rate func(done float64) float64) error {
 	shards := t.shuffle(trees)
 	for first := 0; first < len(shards) && ctx.Err() == nil; first += stepShards {
-		learners := t.learners[:min(stepShards, len(shards)-first)]
-		parallel.For(t.workers, len(learners), func(_, i int) {
-			examples := make([]example, len(shards[first+i]))
-			for j, tree := range shards[first+i] {
-				examples[j] = t.disguise(tree, learners[i].random)
-			}
-			learners[i].learn(examples)
-		})
-		t.optimiser.step(learners, rate(float64(first)/float64(len(shards))), t.workers)
+		count := min(stepShards, len(shards)-first)
+		parallel.For(t.workers, count, func(_, i int) { t.networks[i].learn(shards[first+i]) })
+		t.optimiser.Step(t.workspaces[:count], rate(float64(first)/float64(len(shards))), t.workers)
 	}
 	return ctx.Err()
 }
@@ -160,31 +120,4 @@ func (t *Trainer) shuffle(trees []xbar.Tree) [][]*xbar.Tree {
 	}
 	t.random.Shuffle(len(shards), func(i, j int) { shards[i], shards[j] = shards[j], shards[i] })
 	return shards
-}
-
-// disguise makes an example that looks like text from elsewhere: some words are unknown, or in other case.
-func (t *Trainer) disguise(tree *xbar.Tree, random *rand.Rand) example {
-	ex := example{tokens: make([]token, len(tree.Forms)), tags: make([]int32, len(tree.Forms)), spans: tree.Spans, roles: tree.Roles}
-	lower := random.Float64() < lowerCaseShare
-	for i, form := range tree.Forms {
-		if lower {
-			form = strings.ToLower(form)
-		}
-		ex.tokens[i], ex.tags[i] = t.optimiser.features.token(form), t.tagIndex[tree.Tags[i]]
-		// One draw serves all of a word's features, so the rarest go together, as they would in a new word.
-		draw := random.Float64()
-		for kind, row := range ex.tokens[i] {
-			if row == absent {
-				continue
-			}
-			share := noveltyCount / (noveltyCount + float64(t.occurrences[row]))
-			if kind == wordFeature {
-				share += hiddenShare
-			}
-			if draw < share || draw > 1-blankShare && kind != shapeFeature {
-				ex.tokens[i][kind] = absent
-			}
-		}
-	}
-	return ex
 }

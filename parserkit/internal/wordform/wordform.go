@@ -119,8 +119,8 @@ func Suffix(word string, n int) string {
 	return word[start:]
 }
 
-// Shouted reports whether the words are a sentence in capitals, whose case says nothing.
-func Shouted(words []string) bool {
+// AllCapitals reports whether the words are a sentence in capitals, whose case says nothing.
+func AllCapitals(words []string) bool {
 	capitalised := 0
 	for _, word := range words {
 		if strings.ContainsFunc(word, unicode.IsLower) {

@@ -16,12 +16,12 @@ type Tree struct {
 	Spans []Span
 	// Steps is what a grammar learns: the derivation.
 	Steps []Step
-	// Roles has the function tags of every phrase, which the grammars never see.
-	Roles []Role
+	// Phrases has the function tags of every phrase, which the grammars never see.
+	Phrases []TaggedPhrase
 }
 
-// Role is a phrase with its index into Scheme.Functions.
-type Role struct {
+// TaggedPhrase is a phrase with its index into Scheme.Functions.
+type TaggedPhrase struct {
 	Start, End, Function int32
 	Symbol               Symbol
 }
@@ -84,9 +84,9 @@ func (s *Scheme) View(t *tree.Tree) (Tree, bool) {
 		index, ok := s.chainIndex[chain.key()]
 		view.Spans[i].Chain, known = index, known && ok
 	}
-	for i, role := range view.Roles {
-		function := slices.Index(s.Functions, own.Functions[role.Function])
-		view.Roles[i].Symbol, view.Roles[i].Function, known = symbol(role.Symbol), int32(function), known && function != None
+	for i, phrase := range view.Phrases {
+		function := slices.Index(s.Functions, own.Functions[phrase.Function])
+		view.Phrases[i].Symbol, view.Phrases[i].Function, known = symbol(phrase.Symbol), int32(function), known && function != None
 	}
 	return view, known
 }
@@ -98,17 +98,17 @@ type binariser struct {
 
 func (b *binariser) node(t *tree.Tree) int32 {
 	var chain Chain
-	start, firstRole := int32(len(b.Forms)), len(b.Roles)
+	start, firstPhrase := int32(len(b.Forms)), len(b.Phrases)
 	defer func() {
 		for i := range chain {
-			b.Roles[firstRole+i].End = int32(len(b.Forms))
+			b.Phrases[firstPhrase+i].End = int32(len(b.Forms))
 		}
 	}()
 	for ; !t.IsLeaf(); t = t.Children[0] {
 		category := tree.Category(t.Label)
 		symbol := b.scheme.addSymbol(Label{category, Phrase})
 		chain = append(chain, symbol)
-		b.Roles = append(b.Roles, Role{Start: start, Function: b.scheme.addFunction(t.Label[len(category):]), Symbol: symbol})
+		b.Phrases = append(b.Phrases, TaggedPhrase{Start: start, Function: b.scheme.addFunction(t.Label[len(category):]), Symbol: symbol})
 		if len(t.Children) > 1 {
 			return b.phrase(chain, t.Children)
 		}

@@ -1,5 +1,9 @@
 // Package xbar binarises trees, and numbers the symbols, rules and words that they use.
-// The latent grammars and the span model share one Scheme, so they agree on what a span is.
+//
+// Trees are binarised to the left with no history, which gives the X-bar grammar of Petrov and others (2006), section 2.1.
+// The unary rules over a span are one [Chain]. A [Tree] is the result twice over: as spans, for a span model, and as a
+// derivation, for a grammar. All parts share one [Scheme], so they agree on what a span is. Scheme.Add grows it, on one
+// goroutine; after training it is only read, and adaptation grows a clone.
 package xbar
 
 import "slices"

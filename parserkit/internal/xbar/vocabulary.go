@@ -65,7 +65,7 @@ func (v *Vocabulary) AppendForms(forms, words []string) []string {
 	for _, word := range words {
 		forms = append(forms, wordform.Normalise(word))
 	}
-	if sentence := forms[first:]; wordform.Shouted(sentence) {
+	if sentence := forms[first:]; wordform.AllCapitals(sentence) {
 		for i, form := range sentence {
 			sentence[i] = v.usualCase(form)
 		}

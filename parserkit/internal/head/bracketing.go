@@ -1,4 +1,4 @@
-package spanmodel
+package head
 
 import (
 	"math"

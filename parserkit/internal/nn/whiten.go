@@ -1,4 +1,4 @@
-package spanmodel
+package nn
 
 import (
 	"math"

@@ -1,6 +1,7 @@
 package latent
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/wire"
@@ -77,6 +78,10 @@ func (s Stored) Encode(w *wire.Writer) {
 		}
 	}
 	w.Bytes = append(w.Bytes, s.counts...)
+}
+
+func (s Stored) String() string {
+	return fmt.Sprintf("%d subcategories, split-merge cycles: %d", s.Subcategories(), len(s.Hierarchy))
 }
 
 // Decode reads the rest of r as a model over the scheme. The result is only usable if r has no error.
