@@ -26,10 +26,13 @@ func (p *parserPool) take(model *engine.Model) *engine.Parser {
 	return parser
 }
 
+// longestKept is the longest sentence after which a parser is kept. Its chart has grown with the square of that.
+const longestKept = 200
+
 func (p *parserPool) give(parser *engine.Parser) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if len(p.idle) < runtime.GOMAXPROCS(0) {
+	if len(p.idle) < runtime.GOMAXPROCS(0) && parser.Longest <= longestKept {
 		p.idle = append(p.idle, parser)
 	}
 }
