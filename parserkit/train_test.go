@@ -198,6 +198,26 @@ func TestFunctionTagsChangeNoBracketAtTheDefaultEffort(t *testing.T) {
 	}
 }
 
+func TestAdaptLearnsFunctionTagsThatTheBaseLacks(t *testing.T) {
+	base := train(t, randombank.English(1, 60), parserkit.TrainOptions{Cycles: 1, Grammars: 1})
+	g, err := parserkit.Adapt(t.Context(), base, randombank.English(2, 39), parserkit.AdaptOptions{FunctionTags: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	found, wanted := 0, 0
+	for _, gold := range randombank.English(3, 50) {
+		for _, c := range parse(t, g, parserkit.Sentence{Words: gold.Words()}, parserkit.Options{}).Constituents {
+			if strings.HasSuffix(c.Label, "-SBJ") && c.Confidence > 0.8 {
+				found++
+			}
+		}
+		wanted += strings.Count(gold.String(), "-SBJ")
+	}
+	if wanted == 0 || found < wanted*4/5 {
+		t.Errorf("%d subjects of %d are found with confidence", found, wanted)
+	}
+}
+
 func TestAWholeFileInOneBracketIsRefused(t *testing.T) {
 	trees := mustParse(t, "("+strings.Repeat("(S (NN a) (VB b))", 1501)+")")
 	if _, err := parserkit.Train(t.Context(), trees, parserkit.TrainOptions{}); err == nil || !strings.Contains(err.Error(), "3002 words") {

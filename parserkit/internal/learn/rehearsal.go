@@ -82,7 +82,9 @@ func (r *rehearsal) opinions(sentences [][]string) []xbar.Tree {
 	trees := make([]xbar.Tree, len(sentences))
 	eachParse(r.base, &setting, sentences, r.run.workers, func(p *engine.Parser, sentence int) {
 		if t, ok := r.run.scheme.View(p.Describe(p.Tree(engine.MaxRuleProduct), true).Tree(sentences[sentence])); ok {
-			t.Spans = p.Spans()
+			if t.Spans = p.Spans(); len(r.base.Scheme.Functions) == 1 {
+				t.Phrases = nil // The base knows no function tags, which is not to say that these phrases have none.
+			}
 			trees[sentence] = t
 		}
 	})
