@@ -155,7 +155,8 @@ func TestErrors(t *testing.T) {
 	crossing := sentence("a b c")
 	crossing.Constraints = []parserkit.Constraint{{Start: 0, End: 2}, {Start: 1, End: 3}}
 	_, err := latent().ParseBatch(t.Context(), []parserkit.Sentence{sentence("a"), crossing}, parserkit.Options{})
-	if bad, ok := errors.AsType[*parserkit.SentenceError](err); !ok || bad.Index != 1 || !strings.Contains(err.Error(), "sentence 2: no tree") {
+	bad, ok := errors.AsType[*parserkit.SentenceError](err)
+	if !ok || bad.Index != 1 || !strings.Contains(err.Error(), "sentence 2: no tree") {
 		t.Errorf("crossing constraints: %v", err)
 	}
 	for _, opts := range []parserkit.Options{{Effort: "most"}, {Decoder: "best"}, {KBest: -1}, {MaxWords: -1}} {

@@ -29,6 +29,18 @@ func eachSearch(t *testing.T, m *engine.Model, setting engine.Setting, visit fun
 	}
 }
 
+func checkTags(t *testing.T, p *engine.Parser, marginals []float32) {
+	tags := 0.0
+	for bracket, probability := range marginals {
+		if p.IsTag(int32(bracket)) {
+			tags += float64(probability) / float64(len(p.Unknown))
+		}
+	}
+	if !(math.Abs(tags-1) < 0.01) {
+		t.Errorf("with %d voters, there are %v tags a word", len(p.Posteriors), tags)
+	}
+}
+
 func TestSearch(t *testing.T) {
 	outcome, err := learn.Train(t.Context(), randombank.English(1, 30), learn.Recipe{Cycles: 2, Grammars: 2}, learn.Options{Workers: 1})
 	if err != nil {
@@ -48,20 +60,9 @@ func TestSearch(t *testing.T) {
 	t.Run("gives each word one tag, by every expert and by their product", func(t *testing.T) {
 		for _, setting := range settings {
 			eachSearch(t, m, setting, func(p *engine.Parser) {
-				distributions := [][]float32{p.Marginals}
+				checkTags(t, p, p.Marginals)
 				for _, posteriors := range p.Posteriors {
-					distributions = append(distributions, p.Brackets.Sum(nil, posteriors))
-				}
-				for i, marginals := range distributions {
-					tags := 0.0
-					for bracket, probability := range marginals {
-						if p.IsTag(int32(bracket)) {
-							tags += float64(probability) / float64(len(p.Unknown))
-						}
-					}
-					if !(math.Abs(tags-1) < 0.01) {
-						t.Errorf("%q: distribution %d has %v tags a word", setting.Parts, i, tags)
-					}
+					checkTags(t, p, p.Brackets.Sum(nil, posteriors))
 				}
 			})()
 		}

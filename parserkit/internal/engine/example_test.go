@@ -40,7 +40,8 @@ func (d dislike) Posteriors(dst []float32, s *engine.Sentence) {
 
 // A new expert is one file: it is stored, read back, and joins the product of any effort that lists it.
 func ExampleExpert() {
-	trained, err := learn.Train(context.Background(), randombank.English(1, 30), learn.Recipe{Cycles: 1, Grammars: 1}, learn.Options{Workers: 1})
+	trees, recipe := randombank.English(1, 30), learn.Recipe{Cycles: 1, Grammars: 1}
+	trained, err := learn.Train(context.Background(), trees, recipe, learn.Options{Workers: 1})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -109,7 +109,8 @@ func (p *Product) Combine(o *Opinions, w *Weights) {
 		case chart.Binary:
 			p.scores[e] += w[conditionalOnSplits]*edge.Conditional + w[posteriorOnSplits]*v.proposer
 		case chart.Same, chart.Unary:
-			p.scores[e] += w[conditionalOnChains]*edge.Conditional + w[posteriorOnChains]*v.proposer + w[perPhrase]*float32(len(o.Brackets.Of(int32(e))))
+			p.scores[e] += w[conditionalOnChains]*edge.Conditional + w[posteriorOnChains]*v.proposer +
+				w[perPhrase]*float32(len(o.Brackets.Of(int32(e))))
 		case chart.Top:
 		}
 	}

@@ -117,16 +117,16 @@ func TestOtherFilesAreExplained(t *testing.T) {
 	newer := bytes.Clone(file[:len(file)-checksumSize])
 	binary.LittleEndian.PutUint32(newer[len(magic):], FormatVersion+1)
 	for want, other := range map[string][]byte{
-		"version 3, newer than this Treeline reads (2)": seal(newer),
-		`its section "parrot"`:                          pack(append(slices.Clone(sections), section{kind: "parrot", required: true})),
-		"name is taken":                                 pack(append(slices.Clone(sections), sections[0])),
-		"one that is missing":                           pack(sections[1:]),
-		`"settings" is missing`:                         pack(slices.DeleteFunc(slices.Clone(sections), func(s section) bool { return s.kind == settingsKind })),
-		"cut short":                                     file[:100],
-		"should have":                                   append(bytes.Clone(file), '\n'),
-		"empty":                                         nil,
-		"Berkeley":                                      {0x1f, 0x8b, 8},
-		"treebank":                                      []byte("\n(S (NP (NNS Dogs)))"),
+		"3, newer than this":    seal(newer),
+		`its section "parrot"`:  pack(append(slices.Clone(sections), section{kind: "parrot", required: true})),
+		"name is taken":         pack(append(slices.Clone(sections), sections[0])),
+		"one that is missing":   pack(sections[1:]),
+		`"settings" is missing`: pack(slices.DeleteFunc(slices.Clone(sections), func(s section) bool { return s.kind == settingsKind })),
+		"cut short":             file[:100],
+		"should have":           append(bytes.Clone(file), '\n'),
+		"empty":                 nil,
+		"Berkeley":              {0x1f, 0x8b, 8},
+		"treebank":              []byte("\n(S (NP (NNS Dogs)))"),
 	} {
 		if _, err := Decode(other); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -17,7 +17,8 @@ func (b Builder) Gradients() (all []Gradient) {
 	for _, p := range b.parameters {
 		if p.use != asTable {
 			weight, bias := b.gradientOf(p)
-			all = append(all, Gradient{p.name, p.weight.Data, slices.Clone(weight.Data)}, Gradient{p.name + " bias", p.bias.Data, slices.Clone(bias.Data)})
+			all = append(all, Gradient{p.name, p.weight.Data, slices.Clone(weight.Data)})
+			all = append(all, Gradient{p.name + " bias", p.bias.Data, slices.Clone(bias.Data)})
 		}
 	}
 	return slices.DeleteFunc(all, func(g Gradient) bool { return len(g.Values) == 0 })
