@@ -129,6 +129,8 @@ func (d *description) compileBytePair(w *wire.Writer, ids pieceIDs) error {
 	switch m := &d.Model; {
 	case err != nil:
 		return err
+	case len(m.Merges) == 0:
+		return errors.New("the list of merges is empty")
 	case !isSet(p.UseRegex, true):
 		return unsupported("setting", "use_regex: false")
 	case m.Prefix != nil && *m.Prefix != "":

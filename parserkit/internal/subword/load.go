@@ -128,8 +128,8 @@ func (dir folder) lines(name string) ([]string, error) {
 		err = fmt.Errorf("%s is not UTF-8", name)
 	}
 	var lines []string
-	for line := range strings.Lines(string(data)) {
-		lines = append(lines, strings.TrimRight(line, " \t\r\n"))
+	for line := range strings.Lines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data))) {
+		lines = append(lines, strings.TrimRight(line, " \t\n"))
 	}
 	return lines, err
 }

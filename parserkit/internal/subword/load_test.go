@@ -78,6 +78,7 @@ func TestOtherFormsOfTheSameTokeniser(t *testing.T) {
 		}},
 		"bytepair": {
 			{"vocab.json": string(bpe.Model.Vocab), "merges.txt": "#version: 0.2\n" + strings.Join(merges, "\n")},
+			{"vocab.json": string(bpe.Model.Vocab), "merges.txt": "#version: 0.2\r" + strings.Join(merges, "\r")},
 			edited(t, "bytepair", `"type":"BPE",`, "", plain.Replace(string(asPairs)), string(asStrings)),
 		},
 		"unigram": {edited(t, "unigram", `"type":"Unigram",`, "", `{"type":"WhitespaceSplit"},`, "",
@@ -115,6 +116,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		"merges.txt: no such":      {"vocab.json": "{}"},
 		"line 2 of merges.txt":     {"vocab.json": "{}", "merges.txt": "a b\nc\n"},
 		"merge 1: the vocabulary":  {"vocab.json": `{"a": 0}`, "merges.txt": "a a\n"},
+		"merges is empty":          {"vocab.json": `{"a": 0}`, "merges.txt": "#version: 0.2\n"},
 		"have the same id":         {"vocab.json": `{"a": 0, "b": 0}`, "merges.txt": ""},
 		"out of range":             {"vocab.json": `{"a": 99999999999}`, "merges.txt": ""},
 		`model "WordLevel"`:        edited(t, "cased", `"model":{"type":"WordPiece"`, `"model":{"type":"WordLevel"`),
