@@ -54,7 +54,7 @@ func (c *Cleaner) clean(t *Tree, historical bool) *Tree {
 	case isMetadata(t.Label):
 		c.Dropped.Metadata++
 		return nil
-	case t.IsLeaf() && (t.Label == "-NONE-" || t.Word == "" || historical && isHistoricalTrace(t)):
+	case isTrace(t, historical):
 		c.Dropped.Traces++
 		return nil
 	case t.IsLeaf():

@@ -8,8 +8,11 @@ import (
 // Category returns a label without its function tags and indices: NP for NP-SBJ-1, NP=2 or NP;*SBJ*.
 // Labels such as -LRB- stay whole.
 func Category(label string) string {
-	end := strings.IndexAny(label, "-=;{")
-	if end < 0 || !strings.ContainsFunc(label[:end], unicode.IsLetter) {
+	end := 0
+	for end < len(label) && label[end] != '-' && label[end] != '=' && label[end] != ';' && label[end] != '{' {
+		end++
+	}
+	if end == len(label) || !strings.ContainsFunc(label[:end], unicode.IsLetter) {
 		return label
 	}
 	return label[:end]

@@ -22,7 +22,7 @@ var ErrEmpty = errors.New("the tree is empty")
 
 // Parse reads exactly one bracketed tree, in the manner of [Reader].
 func Parse(text string) (*Tree, error) {
-	r := NewReader(strings.NewReader(text))
+	r := newStringReader(text)
 	t, err := r.Read()
 	if errors.Is(err, io.EOF) {
 		return nil, errors.New("no bracketed tree")
@@ -44,7 +44,8 @@ func Parse(text string) (*Tree, error) {
 // Reader reads bracketed trees from UTF-8 text, in any layout, passing over headers and comments between them.
 //
 // Every tree comes under [Root], whether its outer bracket says ROOT, TOP or nothing, or is missing.
-// All else is as written; see [Cleaner]. Only ASCII spaces part words, and a backslash escapes nothing.
+// Traces and labels are as written: see [Cleaner] for less, and [Full] for more.
+// Only ASCII spaces part words, and a backslash escapes nothing.
 // A word may have 1 MiB, and a tree 16 MiB, a million nodes and 10,000 levels.
 type Reader struct {
 	scanner
@@ -52,6 +53,8 @@ type Reader struct {
 	trees        int
 	skippedLines int
 	current      treeState
+	// written, if it is not nil, gets where each node starts and ends in the text. Empty notes are then nodes too.
+	written map[*Tree][2]int
 }
 
 // treeState is what is known of the tree that is being read.
@@ -68,6 +71,15 @@ type treeState struct {
 func NewReader(r io.Reader) *Reader {
 	return &Reader{scanner: scanner{in: bufio.NewReader(r), line: 1, lineStart: true}}
 }
+
+// newStringReader spares a short text the buffer of a file.
+func newStringReader(text string) *Reader {
+	in := bufio.NewReaderSize(strings.NewReader(text), min(len(text), 4096))
+	return &Reader{scanner: scanner{in: in, text: make([]byte, 0, in.Size()), line: 1, lineStart: true}}
+}
+
+// Text returns the last tree exactly as it was written, from its first bracket to its last.
+func (r *Reader) Text() string { return string(r.text) }
 
 // Line returns the line, counted from 1, on which the last tree began.
 func (r *Reader) Line() int { return r.current.line }
@@ -91,7 +103,7 @@ func (r *Reader) Read() (*Tree, error) {
 	if t == nil {
 		return nil, ErrEmpty
 	}
-	return t, nil
+	return underRoot(t), nil
 }
 
 func (r *Reader) readTree() (*Tree, error) {
@@ -100,23 +112,23 @@ func (r *Reader) readTree() (*Tree, error) {
 	}
 	r.trees++
 	r.current = treeState{line: r.line, offset: r.offset}
+	r.text, r.inTree = r.text[:0], true
 	t, err := r.readNode(0, true)
-	if err != nil {
+	switch r.inTree = false; {
+	case err != nil:
 		return nil, err
-	}
-	if r.peek() == ')' {
+	case len(r.text) > maxTreeBytes:
+		return nil, r.tooLong()
+	case r.peek() == ')':
 		return nil, r.extraClose()
 	}
-	if t == nil {
-		return nil, nil
-	}
-	return underRoot(t), nil
+	return t, nil
 }
 
 // readNode reads from an opening bracket to its partner, and returns nil for empty outer brackets.
 // outer says that nothing but outer brackets has come before.
 func (r *Reader) readNode(depth int, outer bool) (*Tree, error) {
-	line, lineStart := r.line, r.lineStart
+	line, lineStart, start := r.line, r.lineStart, len(r.text)
 	r.skip()
 	r.skipSpace()
 	label, err := r.readAtom()
@@ -135,10 +147,13 @@ func (r *Reader) readNode(depth int, outer bool) (*Tree, error) {
 		return nil, err
 	}
 	r.current.inNote = wasInNote
+	if r.written != nil {
+		r.written[t] = [2]int{start, len(r.text)}
+	}
 	switch {
 	case t.Word != "" && outer:
 		return nil, untagged(line, t.Word)
-	case t.Word != "" || len(t.Children) > 0:
+	case t.Word != "" || len(t.Children) > 0 || inNote && r.written != nil:
 		return t, nil
 	case outer || inNote:
 		return nil, nil
@@ -215,11 +230,15 @@ func (r *Reader) readAtom() (string, error) {
 	case len(atom) > maxWordBytes:
 		return "", errorAt(r.line, "a word is longer than the limit of %d MiB", maxWordBytes>>20)
 	case r.offset-r.current.offset > maxTreeBytes:
-		return "", errorAt(r.current.line, "the tree is longer than the limit of %d MiB", maxTreeBytes>>20)
+		return "", r.tooLong()
 	case !utf8.Valid(atom):
 		return "", errorAt(r.line, "the text is not valid UTF-8")
 	}
 	return string(atom), nil
+}
+
+func (r *Reader) tooLong() error {
+	return errorAt(r.current.line, "the tree is longer than the limit of %d MiB", maxTreeBytes>>20)
 }
 
 func (r *Reader) extraClose() error {

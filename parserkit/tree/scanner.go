@@ -18,6 +18,9 @@ type scanner struct {
 	lineStart bool
 	afterCR   bool
 	buffer    []byte
+	// text collects the bytes that are skipped while inTree is set.
+	text   []byte
+	inTree bool
 }
 
 func (s *scanner) peek() int {
@@ -37,6 +40,9 @@ func (s *scanner) skip() {
 	if c == '\r' || c == '\n' && !s.afterCR {
 		s.line++
 	}
+	if s.inTree && len(s.text) <= maxTreeBytes {
+		s.text = append(s.text, c)
+	}
 	s.offset++
 	s.afterCR = c == '\r'
 	s.lineStart = isLineEnd(int(c))
@@ -51,12 +57,20 @@ func (s *scanner) skipSpace() int {
 }
 
 // until returns the bytes before the first that stop accepts, or the first maxWordBytes+1 of them.
-// They are good until the next call.
+// They are good until the next call. Stop must accept the ends of lines.
 func (s *scanner) until(stop func(int) bool) []byte {
 	s.buffer = s.buffer[:0]
 	for c := s.peek(); c != endOfInput && !stop(c) && len(s.buffer) <= maxWordBytes; c = s.peek() {
-		s.buffer = append(s.buffer, byte(c))
-		s.skip()
+		run, _ := s.in.Peek(min(s.in.Buffered(), maxWordBytes+1-len(s.buffer)))
+		n := 1
+		for n < len(run) && !stop(int(run[n])) {
+			n++
+		}
+		if s.buffer = append(s.buffer, run[:n]...); s.inTree && len(s.text) <= maxTreeBytes {
+			s.text = append(s.text, run[:n]...)
+		}
+		s.offset, s.afterCR, s.lineStart = s.offset+n, false, false
+		_, _ = s.in.Discard(n) // They are buffered.
 	}
 	return s.buffer
 }

@@ -21,6 +21,10 @@ var (
 
 func isStarred(word string) bool { return strings.HasPrefix(word, "*") && starred.MatchString(word) }
 
+func isTrace(t *Tree, historical bool) bool {
+	return t.IsLeaf() && (t.Label == "-NONE-" || t.Word == "" || historical && isHistoricalTrace(t))
+}
+
 // isSureTrace reports whether a leaf is a trace in any treebank.
 func isSureTrace(leaf *Tree) bool {
 	if leaf.Word != "0" && !isStarred(leaf.Word) {

@@ -36,6 +36,8 @@ type Options struct {
 type Entry struct {
 	// Tree is nil for a failed parse, such as (()).
 	Tree *tree.Tree
+	// Text is the tree's own part of the file.
+	Text string
 	File string
 	Line int
 }
@@ -106,7 +108,7 @@ func eachInFile(text io.Reader, name string, log *slog.Logger, visit func(Entry)
 		if err != nil && !errors.Is(err, tree.ErrEmpty) {
 			return err
 		}
-		visit(Entry{Tree: t, File: name, Line: r.Line()})
+		visit(Entry{Tree: t, Text: r.Text(), File: name, Line: r.Line()})
 	}
 	if r.SkippedLines() > 0 {
 		log.Warn("skipped text that stands outside any tree", "file", name, "lines", r.SkippedLines())
