@@ -39,6 +39,13 @@ func (x *Correction) readJSON(data []byte) error {
 	if x.Tree = r.string("tree", o.get("tree")); r.err != nil {
 		return r.err
 	}
+	// Stored corrections may have anything under these names, and must not become malformed for it.
+	if metadata := r.metadata(o.get("metadata")); r.err == nil && len(metadata.GetFields()) > 0 {
+		x.Metadata = metadata
+	}
+	if unedited := string(o.get("unedited")); unedited == "true" || unedited == "false" {
+		x.Unedited = new(unedited == "true")
+	}
 	return x.readIdentity(o)
 }
 

@@ -9,6 +9,7 @@ package schemas
 import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	structpb "google.golang.org/protobuf/types/known/structpb"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
@@ -28,9 +29,13 @@ type Correction struct {
 	// The id of the sentence's input. When empty, the sentence is known by its words.
 	Id            string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
 	SentenceIndex int32  `protobuf:"varint,2,opt,name=sentence_index,json=sentenceIndex,proto3" json:"sentence_index,omitempty"`
-	// The right tree, in bracketed form.
-	Tree          string `protobuf:"bytes,3,opt,name=tree,proto3" json:"tree,omitempty"`
-	Annotator     string `protobuf:"bytes,4,opt,name=annotator,proto3" json:"annotator,omitempty"`
+	// The right tree, in bracketed form, with any traces, indices and metadata nodes.
+	Tree      string `protobuf:"bytes,3,opt,name=tree,proto3" json:"tree,omitempty"`
+	Annotator string `protobuf:"bytes,4,opt,name=annotator,proto3" json:"annotator,omitempty"`
+	// The metadata of the sentence's input.
+	Metadata *structpb.Struct `protobuf:"bytes,5,opt,name=metadata,proto3" json:"metadata,omitempty"`
+	// True when the annotator accepted the parser's tree as it was. Another annotator's edit outweighs that.
+	Unedited      *bool `protobuf:"varint,6,opt,name=unedited,proto3,oneof" json:"unedited,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -93,17 +98,34 @@ func (x *Correction) GetAnnotator() string {
 	return ""
 }
 
+func (x *Correction) GetMetadata() *structpb.Struct {
+	if x != nil {
+		return x.Metadata
+	}
+	return nil
+}
+
+func (x *Correction) GetUnedited() bool {
+	if x != nil && x.Unedited != nil {
+		return *x.Unedited
+	}
+	return false
+}
+
 var File_treeline_v1_correction_proto protoreflect.FileDescriptor
 
 const file_treeline_v1_correction_proto_rawDesc = "" +
 	"\n" +
-	"\x1ctreeline/v1/correction.proto\x12\vtreeline.v1\"u\n" +
+	"\x1ctreeline/v1/correction.proto\x12\vtreeline.v1\x1a\x1cgoogle/protobuf/struct.proto\"\xd8\x01\n" +
 	"\n" +
 	"Correction\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12%\n" +
 	"\x0esentence_index\x18\x02 \x01(\x05R\rsentenceIndex\x12\x12\n" +
 	"\x04tree\x18\x03 \x01(\tR\x04tree\x12\x1c\n" +
-	"\tannotator\x18\x04 \x01(\tR\tannotatorB*Z(github.com/treeline-nlp/treeline/schemasb\x06proto3"
+	"\tannotator\x18\x04 \x01(\tR\tannotator\x123\n" +
+	"\bmetadata\x18\x05 \x01(\v2\x17.google.protobuf.StructR\bmetadata\x12\x1f\n" +
+	"\bunedited\x18\x06 \x01(\bH\x00R\bunedited\x88\x01\x01B\v\n" +
+	"\t_uneditedB*Z(github.com/treeline-nlp/treeline/schemasb\x06proto3"
 
 var (
 	file_treeline_v1_correction_proto_rawDescOnce sync.Once
@@ -119,14 +141,16 @@ func file_treeline_v1_correction_proto_rawDescGZIP() []byte {
 
 var file_treeline_v1_correction_proto_msgTypes = make([]protoimpl.MessageInfo, 1)
 var file_treeline_v1_correction_proto_goTypes = []any{
-	(*Correction)(nil), // 0: treeline.v1.Correction
+	(*Correction)(nil),      // 0: treeline.v1.Correction
+	(*structpb.Struct)(nil), // 1: google.protobuf.Struct
 }
 var file_treeline_v1_correction_proto_depIdxs = []int32{
-	0, // [0:0] is the sub-list for method output_type
-	0, // [0:0] is the sub-list for method input_type
-	0, // [0:0] is the sub-list for extension type_name
-	0, // [0:0] is the sub-list for extension extendee
-	0, // [0:0] is the sub-list for field type_name
+	1, // 0: treeline.v1.Correction.metadata:type_name -> google.protobuf.Struct
+	1, // [1:1] is the sub-list for method output_type
+	1, // [1:1] is the sub-list for method input_type
+	1, // [1:1] is the sub-list for extension type_name
+	1, // [1:1] is the sub-list for extension extendee
+	0, // [0:1] is the sub-list for field type_name
 }
 
 func init() { file_treeline_v1_correction_proto_init() }
@@ -134,6 +158,7 @@ func file_treeline_v1_correction_proto_init() {
 	if File_treeline_v1_correction_proto != nil {
 		return
 	}
+	file_treeline_v1_correction_proto_msgTypes[0].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

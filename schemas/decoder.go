@@ -11,6 +11,7 @@ import (
 	"github.com/golang/protobuf/proto" //nolint:staticcheck // The binary codec is this module's by design.
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/types/known/structpb"
 
 	"github.com/treeline-nlp/treeline/parserkit/charset"
 )
@@ -118,7 +119,11 @@ func Unmarshal(value []byte, contentType string, m protoreflect.ProtoMessage) er
 	case format == Text:
 		return fmt.Errorf("a %s cannot be read from plain text", m.ProtoReflect().Descriptor().Name())
 	case format == JSON || format == "" && isObject(value):
-		return protojson.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(value, m)
+		err := protojson.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(value, m)
+		if record, ok := m.(interface{ GetMetadata() *structpb.Struct }); ok && err == nil {
+			restoreDigits(record.GetMetadata(), value)
+		}
+		return err
 	}
 	return unmarshalBinary(value, m)
 }

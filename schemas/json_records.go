@@ -95,6 +95,20 @@ func appendConstraint(b []byte, c *Constraint) []byte {
 	return append(b, '}')
 }
 
+func appendCorrection(b []byte, c *Correction) []byte {
+	b = appendString(append(b, `{"id":`...), c.GetId())
+	b = appendInt(append(b, `,"sentence_index":`...), c.GetSentenceIndex())
+	b = appendString(append(b, `,"tree":`...), c.GetTree())
+	b = appendString(append(b, `,"annotator":`...), c.GetAnnotator())
+	if c.GetMetadata() != nil {
+		b = appendStruct(append(b, `,"metadata":`...), c.GetMetadata())
+	}
+	if c != nil && c.Unedited != nil {
+		b = appendBool(append(b, `,"unedited":`...), c.GetUnedited())
+	}
+	return append(b, '}')
+}
+
 func appendDeadLetter(b []byte, d *DeadLetter) []byte {
 	b = appendString(append(b, `{"cause":`...), d.GetCause())
 	b = appendString(append(b, `,"reason":`...), d.GetReason())

@@ -44,6 +44,8 @@ func marshalJSON(m protoreflect.ProtoMessage) ([]byte, error) {
 		return appendScore(make([]byte, 0, 256+60*len(m.GetConstituents())), m), nil
 	case *Input:
 		return appendInput(nil, m), nil
+	case *Correction:
+		return appendCorrection(nil, m), nil
 	case *DeadLetter:
 		return appendDeadLetter(nil, m), nil
 	}

@@ -31,6 +31,18 @@ func (r *fieldReader) metadata(value json.RawMessage) *structpb.Struct {
 	return r.metadataValue(fields, 0).GetStructValue()
 }
 
+// restoreDigits reads a JSON record's metadata again, since protojson has rounded its long numbers.
+func restoreDigits(metadata *structpb.Struct, record []byte) {
+	if len(metadata.GetFields()) == 0 {
+		return
+	}
+	var r fieldReader
+	o, _ := readObject(record) // protojson has read it.
+	if exact := r.metadata(o.get("metadata")); r.err == nil {
+		metadata.Fields = exact.GetFields()
+	}
+}
+
 // metadataValue converts what encoding/json decodes.
 func (r *fieldReader) metadataValue(decoded any, depth int) *structpb.Value {
 	if depth > maxMetadataDepth {
