@@ -1,13 +1,14 @@
 package registry
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
 // apply folds one record into the state. The rules read nothing but earlier records, and never chunks, which
-// compaction removes: so every reader comes to the same state. Earlier copies of the state are not disturbed.
+// compaction removes: so every reader comes to the same state. It takes constant time, but for a file published again.
 func (s *State) apply(record *schemas.RegistryRecord) {
 	by, at := Author{record.GetBy(), record.GetSidecar()}, record.GetTime().AsTime()
 	switch kind := record.GetKind().(type) {
@@ -31,7 +32,39 @@ func (s *State) publish(v Version) {
 	if known, ok := s.Version(v.ID); ok && v.By.Sidecar && !known.By.Sidecar && !known.Pruned {
 		return
 	}
-	s.Versions = append(slices.DeleteFunc(slices.Clone(s.Versions), func(known Version) bool { return known.ID == v.ID }), v)
+	s.ownVersions()
+	from := len(s.Versions)
+	if i, ok := s.places[v.ID]; ok {
+		s.Versions, from = slices.Delete(s.Versions, i, i+1), i
+	}
+	s.Versions = append(s.Versions, v)
+	for i := from; i < len(s.Versions); i++ {
+		s.places[s.Versions[i].ID] = i
+	}
+	switch {
+	case !v.By.Sidecar:
+		s.base = v.ID
+	case v.ID == s.base:
+		s.base = s.findBase()
+	}
+}
+
+func (s *State) findBase() string {
+	for _, v := range slices.Backward(s.Versions) {
+		if !v.By.Sidecar {
+			return v.ID
+		}
+	}
+	return Bundled
+}
+
+// ownVersions copies the versions before they are changed, if a copy of the state that shares them has been given out.
+func (s *State) ownVersions() {
+	if s.shared || s.places == nil {
+		places := make(map[string]int, len(s.places)+1)
+		maps.Copy(places, s.places)
+		s.Versions, s.places, s.shared = slices.Clone(s.Versions), places, false
+	}
 }
 
 func (s *State) activate(a Activation) {
@@ -44,17 +77,17 @@ func (s *State) activate(a Activation) {
 	if a.GetDecision() != nil {
 		s.Decisions = append(s.Decisions, Decision{a.Time, a.GetDecision()})
 	}
-	if a.GetRollback() {
-		for len(s.standing) > 0 && s.standing[len(s.standing)-1] != a.GetVersion() {
-			s.standing = slices.Clip(s.standing[:len(s.standing)-1])
-		}
+	for a.GetRollback() && s.lineage != nil && s.lineage.version != a.GetVersion() {
+		s.lineage = s.lineage.previous
 	}
-	s.standing = append(s.standing, a.GetVersion())
+	if s.lineage == nil || s.lineage.version != a.GetVersion() {
+		s.lineage = &ancestor{a.GetVersion(), s.lineage}
+	}
 }
 
 func (s *State) prune(p *schemas.Pruning) {
-	if i := s.index(p.GetVersion()); i >= 0 && s.Versions[i].GetUpload() == p.GetUpload() && !s.protected(p.GetVersion()) {
-		s.Versions = slices.Clone(s.Versions)
+	if i, ok := s.places[p.GetVersion()]; ok && s.Versions[i].GetUpload() == p.GetUpload() && !s.protected(p.GetVersion()) {
+		s.ownVersions()
 		s.Versions[i].Pruned = true
 	}
 }

@@ -81,6 +81,7 @@ func (r *Registry) State() State {
 func (r *Registry) Watch() (State, <-chan struct{}) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	r.state.shared = true
 	return r.state, r.changed
 }
 

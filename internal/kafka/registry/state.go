@@ -59,8 +59,25 @@ type State struct {
 	Activations []Activation
 	Decisions   []Decision
 
-	// standing has the versions of the activations that no rollback has undone.
-	standing []string
+	// places has each version's index in Versions. Both are shared once a copy of the state has been given out.
+	places map[string]int
+	shared bool
+	base   string
+	// lineage has the versions of the activations that no rollback has undone, the latest first.
+	lineage *ancestor
+}
+
+type ancestor struct {
+	version  string
+	previous *ancestor
+}
+
+// LastDecision returns that of the latest round. Its fields are zero if there has been none.
+func (s State) LastDecision() Decision {
+	if len(s.Decisions) == 0 {
+		return Decision{}
+	}
+	return s.Decisions[len(s.Decisions)-1]
 }
 
 // Latest returns the activation in force. Its fields are zero if there has been none.
@@ -77,31 +94,22 @@ func (s State) Active() string { return s.Latest().GetVersion() }
 // Lineage returns the active version, and then those that one rollback after another would return to.
 // The last is always Bundled.
 func (s State) Lineage() []string {
-	lineage := slices.Clone(s.standing)
-	slices.Reverse(lineage)
+	var lineage []string
+	for a := s.lineage; a != nil; a = a.previous {
+		lineage = append(lineage, a.version)
+	}
 	return slices.Compact(append(lineage, Bundled))
 }
 
 // Base returns the last version that a person published, which is where the sidecar starts from, or else Bundled.
-func (s State) Base() string {
-	for _, v := range slices.Backward(s.Versions) {
-		if !v.By.Sidecar {
-			return v.ID
-		}
-	}
-	return Bundled
-}
+func (s State) Base() string { return s.base }
 
 // Version returns a version by its exact id.
 func (s State) Version(id string) (Version, bool) {
-	if i := s.index(id); i >= 0 {
+	if i, ok := s.places[id]; ok {
 		return s.Versions[i], true
 	}
 	return Version{}, false
-}
-
-func (s State) index(id string) int {
-	return slices.IndexFunc(s.Versions, func(v Version) bool { return v.ID == id })
 }
 
 // Resolve returns the version that a person means by "bundled", or by a prefix of a file's SHA-256.
@@ -140,8 +148,8 @@ func (s State) available(id string) error {
 
 // protected reports whether a version's file must stay: for workers, for a rollback, or for the sidecar.
 func (s State) protected(id string) bool {
-	lineage := s.Lineage()
 	active, _ := s.Version(s.Active())
 	replaced := len(s.Activations) > 1 && s.Activations[len(s.Activations)-2].GetVersion() == id
-	return replaced || slices.Contains(lineage[:min(2, len(lineage))], id) || id == s.Base() || active.By.Sidecar && id == active.GetBase()
+	previous := s.lineage != nil && s.lineage.previous != nil && s.lineage.previous.version == id
+	return replaced || previous || id == s.Active() || id == s.Base() || active.By.Sidecar && id == active.GetBase()
 }
