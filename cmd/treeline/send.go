@@ -27,7 +27,9 @@ func newSendCommand() *cobra.Command {
   lines   a sentence a line: a record a line that is not blank, NAME:1 and so on. Send splits it into
           tokens, so use tokens for a language that is written without spaces
   tokens  as lines, with ASCII spaces or tabs between the tokens
-  jsonl   a JSON record a line`,
+  jsonl   a JSON record a line
+
+Without --input, it refuses a treebank. 'treeline correct' sends those.`,
 		Example: `  echo "Dogs bark. Cats purr." | treeline send --id pets
   treeline send --input lines sentences.txt
   treeline send --text-field body --id-field key posts.jsonl.gz`,

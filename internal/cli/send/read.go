@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -58,6 +59,9 @@ func (d document) readLine(number int, line []byte) error {
 	if len(bytes.TrimSpace(line)) == 0 {
 		return nil
 	}
+	if number == 1 && isTreebank(line) {
+		slog.Warn(sendingTreebank, "file", d.name)
+	}
 	sentences, err := token.Split(string(line), token.Mode(d.Input))
 	if err != nil {
 		return fmt.Errorf("line %d: %w", number, err)
@@ -92,6 +96,12 @@ func (d document) readText(text io.Reader) error {
 		last := errors.Is(err, io.EOF)
 		if err != nil && !last {
 			return err
+		}
+		if number == 1 && isTreebank(held.Bytes()) {
+			if d.Input == "" {
+				return errTreebank
+			}
+			slog.Warn(sendingTreebank, "file", d.name)
 		}
 		if last && number == 1 {
 			if len(bytes.TrimSpace(held.Bytes())) == 0 {

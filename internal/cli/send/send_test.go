@@ -45,6 +45,11 @@ func TestEachFormOfInput(t *testing.T) {
 		problem string
 	}{
 		"text":   {stdin: "\uFEFFOne. Two.", want: []string{"|One. Two.|[]"}},
+		"trees":  {stdin: "# from a corpus\n( (IP-MAT (NP-SBJ *pro*)\n (VB go))\n (ID 1))", problem: "run `treeline correct`"},
+		"cut":    {stdin: "(ROOT (S (NP (NN Rain)", problem: "this is a treebank"},
+		"forced": {cfg: send.Config{Input: "text"}, stdin: "(S (N a))", want: []string{"|(S (N a))|[]"}},
+		"aside":  {stdin: "(See above)", want: []string{"|(See above)|[]"}},
+		"quoted": {stdin: "A tree:\n(S (N a))", want: []string{"|A tree:\n(S (N a))|[]"}},
 		"blank":  {stdin: " \n"},
 		"lines":  {cfg: send.Config{Input: "lines", ID: "d"}, stdin: "A b.\r\n\r\nC", want: []string{"d:1|A b.|[A b .]", "d:3|C|[C]"}},
 		"tokens": {cfg: send.Config{Input: "tokens"}, stdin: "A b.", want: []string{"|A b.|[A b.]"}},
