@@ -4,16 +4,15 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/draft"
-	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
 func TestAnnotatorsCountEachMendOnce(t *testing.T) {
 	read := func(bracketed string) draft.Draft {
-		parsed, err := tree.Parse(bracketed)
+		d, err := draft.FromText(bracketed)
 		if err != nil {
 			t.Fatal(err)
 		}
-		return draft.FromTree(parsed)
+		return d
 	}
 	// One tag and one label are wrong, and the PP ends too soon, which takes one edit or two.
 	start := read("(S (NX (N a)) (PP (N b) (N c)) (N d))")

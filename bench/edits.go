@@ -64,7 +64,11 @@ func runEdits(ctx context.Context, out io.Writer, grammarPath, treebankPath stri
 		if err != nil {
 			return err
 		}
-		s.starts, s.golds = append(s.starts, start), append(s.golds, draft.FromTree(trees[i]))
+		gold, err := draft.FromText(trees[i].String())
+		if err != nil {
+			return err
+		}
+		s.starts, s.golds = append(s.starts, start), append(s.golds, gold)
 	}
 	rows := [][]string{{"annotator", "sentences", "edits by hand", "with re-parsing", "fewer", "fewer on brackets alone"}}
 	fewer := func(before, after int) string {

@@ -15,7 +15,7 @@ func main() {
 	root := &cobra.Command{Use: "bench", Short: "Measure Treeline", SilenceErrors: true, SilenceUsage: true}
 	root.AddCommand(
 		newPeerCommand(), newTokeniserCommand(), newConfidenceCommand(),
-		newActiveCommand(), newScrambledCommand(), newEditsCommand(),
+		newActiveCommand(), newScrambledCommand(), newEditsCommand(), newHistoryCommand(),
 		newStreamCommand(), newSwapsCommand(), newChaosCommand(),
 	)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

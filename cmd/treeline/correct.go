@@ -21,7 +21,8 @@ func newCorrectCommand() *cobra.Command {
 		Use:   "correct [FILE...]",
 		Short: "Send corrected trees to the sidecar",
 		Long: `Correct writes the trees in files, folders or standard input to the corrections topic. It reads them all first,
-and sends none if one is malformed. A tree with no id is known by its words, so sending it again replaces it.`,
+and sends none if one is malformed. Each is stored as it is written, with its traces, indices and metadata nodes.
+A tree with no id is known by its ID node, or else by its words, so sending it again replaces it.`,
 		Example: `  treeline correct --annotator ada fixed.mrg
   treeline correct --annotator ada --withdraw mistaken.mrg
   treeline correct edited-records.jsonl`,
@@ -59,7 +60,12 @@ func (f *correctFlags) run(cmd *cobra.Command, paths []string) error {
 		return err
 	}
 	warnOfLoss(ctx, c, c.Topics.Corrections)
-	if err := corrections.Send(ctx, c, found); err != nil {
+	send := corrections.Withdraw
+	if !f.reader.Withdraw {
+		send = corrections.Send
+		corrections.LogEffects(ctx, c, slog.Default(), found)
+	}
+	if err := send(ctx, c, found); err != nil {
 		return err
 	}
 	slog.Info("sent", "records", len(found), "topic", c.Topics.Corrections)

@@ -111,7 +111,7 @@ func (f *devFlags) settle() (err error) {
 	if f.worker.plugin.Grammar != "" {
 		slog.Warn("with --grammar the worker does not use what the sidecar learns; for that, use `treeline grammar publish`")
 	}
-	f.sidecar.Decoder.Encoding = f.worker.Decoder.Encoding
+	f.sidecar.Decoder.Encoding, f.review.Decoder.Encoding = f.worker.Decoder.Encoding, f.worker.Decoder.Encoding
 	return cmp.Or(err, f.layout.Validate(), f.worker.settle(), f.sidecar.Validate(), f.review.Settle())
 }
 

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"math"
 
 	"github.com/spf13/cobra"
 
@@ -23,14 +22,15 @@ func newExportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export",
 		Short: "Write the corrected treebank",
-		Long: `Export writes a tree a line for each corrected sentence: the brackets that most of its annotators agree on.
-With --format json it writes each annotator's own correction, which 'treeline correct' reads back.`,
+		Long: `Export writes a tree a line for each corrected sentence, as it was sent and in the order in which they were sent.
+Where annotators differ, it takes the tree that is nearest to their vote, and counts those sentences on standard error.
+With --format json it writes each annotator's own correction with its metadata, which 'treeline correct' reads back.`,
 		Example: `  treeline export > corrected.mrg
   treeline export --format json > backup.jsonl`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			write := map[string]func(io.Writer, []corrections.Sentence) error{
-				"ptb": corrections.WriteTreebank, "json": corrections.WriteVotes,
+				"ptb": corrections.WriteTreebank, "json": corrections.WriteJSON,
 			}[format]
 			if write == nil {
 				return fmt.Errorf("unknown format %q: use ptb or json", format)
@@ -42,15 +42,13 @@ With --format json it writes each annotator's own correction, which 'treeline co
 			if err := c.Check(cmd.Context(), c.Topics.Corrections); err != nil {
 				return err
 			}
-			book, malformed, err := corrections.Load(cmd.Context(), c, decoder)
+			store, malformed, err := corrections.NewReader(c, decoder).Load(cmd.Context())
 			if err != nil {
 				return err
 			}
-			sentences := book.Sentences()
+			sentences := store.Sentences()
 			slog.Info("read the corrections", "sentences", len(sentences), "malformed", malformed)
-			if shared, agreement := corrections.Agreement(sentences); shared > 0 {
-				slog.Info("agreement between annotators", "sentences", shared, "f1", math.Round(100*agreement)/100)
-			}
+			corrections.LogDisputes(slog.Default(), sentences)
 			return write(cmd.OutOrStdout(), sentences)
 		},
 	}

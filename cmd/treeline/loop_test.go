@@ -64,13 +64,13 @@ func toyGrammar(t *testing.T) string {
 }
 
 // startDevProcess returns the addresses of the broker and of HTTP.
-func startDevProcess(t *testing.T) (kafka, web string) {
+func startDevProcess(t *testing.T, flags ...string) (kafka, web string) {
 	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	dev := exec.Command(os.Args[0], "dev", "--data-dir", t.TempDir(), "--kafka-listen", "127.0.0.1:0", "--http-listen", "127.0.0.1:0")
-	dev.Stderr = log
+	dev.Args, dev.Stderr = append(dev.Args, flags...), log
 	if err := dev.Start(); err != nil {
 		t.Fatal(err)
 	}

@@ -58,5 +58,6 @@ On an address that is not loopback it needs an access token, or a proxy that nam
 	cmd.Flags().StringVar(&httpListen, "http-listen", "127.0.0.1:8080", "`address` for the page, its API, /metrics, /healthz and /readyz")
 	cfg.AddFlags(cmd.Flags())
 	parser.AddFlags(cmd.Flags())
+	addRecordEncodingFlag(cmd, &cfg.Decoder.Encoding)
 	return withEnvironment(cmd)
 }

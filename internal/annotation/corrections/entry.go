@@ -1,59 +1,150 @@
 // Package corrections reads and writes the corrections topic, and settles it into one tree for each sentence.
+//
+// A tree is stored and given back exactly as it was sent. It is cleaned only on its way into learning or scoring.
+// Whatever reads the topic does so with a [Reader], and adds its entries to a [Store], so all agree on what is in force.
 package corrections
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"errors"
 	"fmt"
-	"strings"
+	"strconv"
 	"time"
 
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/structpb"
+
 	"github.com/treeline-nlp/treeline/consumer"
-	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-var errNoWords = errors.New("the tree has no words")
+const (
+	// sentHeader has the time, in Unix nanoseconds, at which Treeline wrote a record. Kafka's own is too coarse
+	// to order the trees of one file across partitions.
+	sentHeader = "treeline-sent"
+	// textHeader confines a withdrawal to one of the texts that share its key.
+	textHeader = "treeline-text"
+)
 
-// SentenceID names a sentence.
+// SentenceID is the name that a sentence was given.
 type SentenceID struct {
 	ID    string
 	Index int32
 }
 
-// Entry is a sound record of the topic.
-type Entry struct {
-	Sentence  SentenceID
-	Annotator string
-	// Tree is cleaned, but keeps its function tags. It is nil for a withdrawal.
-	Tree *tree.Tree
+// Key tells a sentence from all others, even from another text that was given the same name.
+type Key struct {
+	SentenceID
+	Text Hash
+}
 
+// Position is a record's place in the topic.
+type Position struct {
+	// Time is in Unix nanoseconds.
+	Time      int64
 	Partition int32
 	Offset    int64
-	Time      time.Time
 }
+
+// Compare orders positions from the oldest, the same way in every process.
+func (p Position) Compare(other Position) int {
+	return cmp.Or(cmp.Compare(p.Time, other.Time), cmp.Compare(p.Partition, other.Partition), cmp.Compare(p.Offset, other.Offset))
+}
+
+// Before reports whether the position is before a point, which is the next offset in each partition.
+func (p Position) Before(point map[int32]int64) bool { return p.Offset < point[p.Partition] }
+
+// Entry is a sound record of the topic. One that a Store has given out never changes.
+type Entry struct {
+	// Key has no Text in a withdrawal that is for every text.
+	Key
+	Annotator string
+	// Tree is as it was sent. It is empty for a withdrawal.
+	Tree string
+	// Unedited is true for a parse that was accepted as it was.
+	Unedited bool
+	Position
+	// Since is where the annotator first corrected the sentence, if they have not withdrawn it in between.
+	Since Position
+
+	// metadata is in protobuf, which takes a tenth of the memory.
+	metadata []byte
+	words    Hash
+	// rank is the entry's place in the export.
+	rank Position
+	// stamped is true if it has a sentHeader, and namedByNode if its id is its tree's ID node.
+	stamped, namedByNode bool
+	// overtakable is true if an older record may yet be read, from another partition.
+	overtakable bool
+}
+
+// Clean returns the tree to learn from, with its function tags, or nil if it has no words.
+func (e *Entry) Clean() *tree.Tree {
+	t, _ := tree.Parse(e.Tree) // Read has parsed it.
+	return clean(t)
+}
+
+// Metadata returns that of the sentence's input, or nil.
+func (e *Entry) Metadata() *structpb.Struct {
+	metadata := new(structpb.Struct)
+	if len(e.metadata) == 0 || proto.Unmarshal(e.metadata, metadata) != nil {
+		return nil
+	}
+	return metadata
+}
+
+// Sent returns when the entry was written.
+func (e *Entry) Sent() time.Time { return time.Unix(0, e.Time) }
 
 // Read returns a record's entry, or the cause that makes it malformed.
 func Read(record consumer.Record, decoder schemas.Decoder) (Entry, error) {
 	if record.Err != nil {
 		return Entry{}, record.Err
 	}
+	sent, err := strconv.ParseInt(record.Header(sentHeader), 10, 64)
+	stamped := err == nil
+	if stamped {
+		decoder.Encoding = "" // Treeline writes UTF-8, whatever other producers do.
+	} else {
+		sent = record.Time.UnixNano()
+	}
 	c, err := identify(record, decoder)
 	if err != nil {
 		return Entry{}, err
 	}
-	e := Entry{
-		Sentence: SentenceID{c.GetId(), c.GetSentenceIndex()}, Annotator: c.GetAnnotator(),
-		Partition: int32(record.Partition), Offset: record.Offset, Time: record.Time,
+	e, err := NewEntry(c)
+	e.Position, e.stamped = Position{sent, int32(record.Partition), record.Offset}, stamped
+	if text := record.Header(textHeader); text != "" && c.GetTree() == "" {
+		if e.Text, err = ParseHash(text); err != nil {
+			return Entry{}, fmt.Errorf("the header %s: %w", textHeader, err)
+		}
 	}
-	if c.GetTree() == "" {
+	if err == nil && e.Tree != "" && !stamped {
+		e.Tree = withOuterBracket(e.Tree)
+	}
+	return e, err
+}
+
+// NewEntry returns the entry of a correction, without a position. One with no id is known by its words.
+func NewEntry(c *schemas.Correction) (Entry, error) {
+	e := Entry{Annotator: c.GetAnnotator(), Tree: c.GetTree(), Unedited: c.GetUnedited()}
+	e.SentenceID = SentenceID{c.GetId(), c.GetSentenceIndex()}
+	if e.Tree == "" {
 		return e, nil
 	}
-	if e.Tree, err = ParseTree(c.GetTree()); err == nil && c.GetId() == "" {
-		e.Sentence = SentenceID{ID: WordsID(e.Tree)}
+	t, words, err := parse(e.Tree)
+	if err != nil {
+		return Entry{}, err
 	}
+	e.Text, e.words, e.namedByNode = TextHash(words), WordsHash(words), e.ID != "" && e.ID == nodeID(t)
+	if len(words) == 0 {
+		e.words = hash(t.String())
+	}
+	if e.ID == "" {
+		e.SentenceID = e.words.SentenceID()
+	}
+	e.metadata, err = proto.Marshal(c.GetMetadata())
 	return e, err
 }
 
@@ -80,34 +171,4 @@ func identify(record consumer.Record, decoder schemas.Decoder) (*schemas.Correct
 		return nil, fmt.Errorf("the key is %.200s but the value is for %.200s, so the key could never withdraw it", key.Key(), c.Key())
 	}
 	return c, nil
-}
-
-// ParseTree reads and cleans a correction's tree, as the sidecar does.
-func ParseTree(bracketed string) (*tree.Tree, error) {
-	raw, err := tree.Parse(bracketed)
-	if err != nil {
-		return nil, fmt.Errorf("the tree cannot be read: %w", err)
-	}
-	cleaned := (&tree.Cleaner{FunctionTags: true}).Clean(raw)
-	if cleaned == nil {
-		return nil, errNoWords
-	}
-	if n := len(cleaned.Leaves()); n > parserkit.DefaultMaxWords {
-		return nil, fmt.Errorf("the tree has %d words: the limit is %d", n, parserkit.DefaultMaxWords)
-	}
-	return cleaned, nil
-}
-
-// WordsID returns the id of a sentence that is known only by its words.
-func WordsID(t *tree.Tree) string {
-	sum := sha256.Sum256([]byte(strings.Join(escapedWords(t), " ")))
-	return fmt.Sprintf("words:%x", sum[:12])
-}
-
-func escapedWords(t *tree.Tree) []string {
-	words := t.Words()
-	for i, word := range words {
-		words[i] = tree.Escape(word)
-	}
-	return words
 }

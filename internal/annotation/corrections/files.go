@@ -13,6 +13,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/internal/files/treebank"
 	"github.com/treeline-nlp/treeline/parserkit/charset"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -21,12 +22,15 @@ type FileReader struct {
 	// Form is "trees", "jsonl", or empty for whichever the first file is.
 	Form     string
 	Encoding charset.Encoding
-	// ID, if set, is the document whose sentences the trees are, in order. Otherwise each is known by its words.
+	// ID, if set, is the document whose sentences the trees are, in order. Otherwise each is known by its
+	// ID node or its words, and the index counts how often the input has had those before.
 	ID string
 	// Annotator is for the corrections that name none.
 	Annotator string
-	// Withdraw drops the trees, so that the corrections withdraw those that were sent before.
+	// Withdraw lets a JSON record with an id go without a tree.
 	Withdraw bool
+
+	repeats map[annotation]int32
 }
 
 // Read returns all the corrections in the files and folders, or the first fault.
@@ -34,6 +38,7 @@ func (r FileReader) Read(paths []string, stdin io.Reader) ([]*schemas.Correction
 	if !slices.Contains([]string{"", "trees", "jsonl"}, r.Form) {
 		return nil, fmt.Errorf("unknown input %q: use trees or jsonl", r.Form)
 	}
+	r.repeats = map[annotation]int32{}
 	files, err := input.Files(paths)
 	var piped []byte
 	if err == nil && slices.Contains(paths, input.Stdin) {
@@ -72,20 +77,15 @@ func (r FileReader) fromTreebanks(paths []string, stdin io.Reader) ([]*schemas.C
 		if index++; fault != nil {
 			return
 		}
-		c := &schemas.Correction{Id: r.ID, SentenceIndex: index}
-		err := errNoWords
-		if e.Tree != nil {
-			c.Tree = e.Tree.String()
-			err = r.complete(c)
+		if e.Tree == nil {
+			slog.Warn("skipped a pair of brackets with nothing in it", "place", e.Place())
+			return
 		}
-		switch {
-		case errors.Is(err, errNoWords):
-			slog.Warn("skipped a tree with no words", "place", e.Place())
-		case err != nil:
+		c := &schemas.Correction{Id: r.ID, SentenceIndex: index, Tree: e.Text}
+		if err := r.complete(c); err != nil {
 			fault = fmt.Errorf("%s: %w", e.Place(), err)
-		default:
-			found = append(found, c)
 		}
+		found = append(found, c)
 	})
 	return found, cmp.Or(err, fault)
 }
@@ -141,13 +141,36 @@ func (r FileReader) fromObject(object json.RawMessage) (*schemas.Correction, err
 	if err != nil {
 		return nil, err
 	}
+	if c.Unedited == nil && isUneditedParse(object) {
+		c.Unedited = new(true)
+	}
 	return c, r.complete(c)
 }
 
+// isUneditedParse reports whether an object is a record of the trees topic whose tree is still that of its constituents.
+func isUneditedParse(object json.RawMessage) bool {
+	var record struct {
+		Tree, Grammar string
+		Tokens        []struct{ Text, Tag string }
+		Constituents  []tree.Span
+	}
+	if json.Unmarshal(object, &record) != nil || record.Grammar == "" {
+		return false
+	}
+	var words, tags []string
+	for _, token := range record.Tokens {
+		words, tags = append(words, token.Text), append(tags, token.Tag)
+	}
+	parsed, err := tree.FromSpans(words, tags, record.Constituents)
+	return err == nil && parsed.String() == record.Tree
+}
+
 func (r FileReader) complete(c *schemas.Correction) error {
-	err := Complete(c, r.Annotator)
-	if r.Withdraw {
-		c.Tree = ""
+	unnamed := c.GetId() == ""
+	key, err := Complete(c, r.Annotator)
+	if err == nil && unnamed {
+		c.SentenceIndex = r.repeats[annotation{key, c.GetAnnotator()}]
+		r.repeats[annotation{key, c.GetAnnotator()}]++
 	}
 	return err
 }

@@ -42,21 +42,23 @@ func alike(a, b Phrase) bool {
 	return a.Span == b.Span && tree.Category(a.Label) == tree.Category(b.Label)
 }
 
-// insert adds a phrase under depth others of the same span. What crosses it goes, and so does what is alike.
-func (d *Draft) insert(p Phrase, depth int) {
-	d.drop(func(b Bracket) bool { return b.Crosses(p.Span) || alike(b.Phrase, p) })
-	first, count := d.Chain(p.Span)
-	d.Constituents = slices.Insert(d.Constituents, first+min(depth, count), Bracket{p, 1})
+// redundant reports whether one of two brackets would only make an X-over-X unary of the other.
+func redundant(a, b Bracket) bool { return alike(a.Phrase, b.Phrase) && !a.anchored && !b.anchored }
+
+// insert adds a bracket under depth others of the same span. What crosses it goes, and so does what it makes redundant.
+func (d *Draft) insert(added Bracket, depth int) {
+	d.drop(func(b Bracket) bool { return b.Crosses(added.Span) || redundant(b, added) })
+	first, count := d.Chain(added.Span)
+	d.Constituents = slices.Insert(d.Constituents, first+min(depth, count), added)
 }
 
 func (d *Draft) drop(unwanted func(Bracket) bool) {
 	d.Constituents = slices.DeleteFunc(d.Constituents, unwanted)
 }
 
-// tidy restores the order after spans have changed. It drops phrases with no words, and an X whose only child is an X,
-// as the sidecar would.
+// tidy restores the order after spans have changed. It drops phrases with no words, and redundant ones.
 func (d *Draft) tidy() {
 	d.drop(func(b Bracket) bool { return b.Start >= b.End })
 	slices.SortStableFunc(d.Constituents, byOpening)
-	d.Constituents = slices.CompactFunc(d.Constituents, func(a, b Bracket) bool { return alike(a.Phrase, b.Phrase) })
+	d.Constituents = slices.CompactFunc(d.Constituents, redundant)
 }

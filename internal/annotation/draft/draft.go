@@ -7,10 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/treeline-nlp/treeline/parserkit"
-	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
 // mostBrackets bounds each list of a draft, since checking them takes quadratic time.
@@ -24,7 +22,13 @@ type Draft struct {
 	Alternatives []Bracket `json:"alternatives"`
 	// Constraints are the pins on phrases. The tree meets them all.
 	Constraints []Pin `json:"constraints"`
-	// Tree is the tokens and constituents in bracketed form. It is written, and never read.
+	// Empty has the empty elements and notes, from left to right. The parser never sees them.
+	Empty []Empty `json:"empty,omitempty"`
+	// Outer has the labels of the brackets around the tree. Nil stands for one ROOT.
+	Outer []string `json:"outer,omitzero"`
+	// Verbatim writes the no-break and other such spaces in words as they are.
+	Verbatim bool `json:"verbatim,omitempty"`
+	// Tree is all of the above in bracketed form. It is written, and never read.
 	Tree       string  `json:"tree"`
 	Confidence float64 `json:"confidence"`
 	Fallback   bool    `json:"fallback"`
@@ -63,6 +67,13 @@ type Phrase struct {
 type Bracket struct {
 	Phrase
 	Confidence float64 `json:"confidence"`
+
+	// origin is one more than its index before the edit, and 0 if it is new. resized is true if the edit moved its ends.
+	origin  int
+	resized bool
+	// anchored is true if it holds what the parser does not know of: an index, an empty element, or an X-over-X unary.
+	// Only a person takes such a bracket away.
+	anchored bool
 }
 
 // Changes lists the phrases that came and went, and the tokens whose tag changed.
@@ -72,6 +83,8 @@ type Changes struct {
 	Retagged []int    `json:"retagged,omitempty"`
 	// HeldBack has the phrases that the parser would have added too, had the annotator not passed their place.
 	HeldBack []Phrase `json:"held_back,omitempty"`
+	// Warnings say what the edit itself did to empty elements and indices.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Holds reports whether other is within s, or the same.
@@ -106,57 +119,9 @@ func FromResult(r parserkit.Result, grammar string) Draft {
 func brackets(constituents []parserkit.Constituent) []Bracket {
 	list := make([]Bracket, len(constituents))
 	for i, c := range constituents {
-		list[i] = Bracket{Phrase{c.Label, Span{c.Start, c.End}}, c.Confidence}
+		list[i] = Bracket{Phrase: Phrase{c.Label, Span{c.Start, c.End}}, Confidence: c.Confidence}
 	}
 	return list
-}
-
-var unescaper = strings.NewReplacer("-LRB-", "(", "-RRB-", ")")
-
-// FromTree returns the draft of a tree that a person made, in which nothing is in doubt.
-func FromTree(t *tree.Tree) Draft {
-	d := Draft{Confidence: 1}
-	var add func(*tree.Tree)
-	add = func(t *tree.Tree) {
-		if t.IsLeaf() {
-			d.Tokens = append(d.Tokens, Token{Text: unescaper.Replace(t.Word), ScoredTag: ScoredTag{t.Label, 1}})
-			return
-		}
-		at := len(d.Constituents)
-		d.Constituents = append(d.Constituents, Bracket{Phrase{t.Label, Span{Start: len(d.Tokens)}}, 1})
-		for _, child := range t.Children {
-			add(child)
-		}
-		d.Constituents[at].End = len(d.Tokens)
-	}
-	for _, child := range t.Children {
-		add(child)
-	}
-	return d.finished()
-}
-
-// finished writes the bracketed tree, and makes the lists empty rather than null in JSON.
-func (d Draft) finished() Draft {
-	rest := d.Constituents
-	var build func(Phrase) *tree.Tree
-	build = func(p Phrase) *tree.Tree {
-		node := &tree.Tree{Label: p.Label}
-		for at := p.Start; at < p.End; {
-			if len(rest) > 0 && rest[0].Start == at {
-				next := rest[0].Phrase
-				rest, at = rest[1:], next.End
-				node.Children = append(node.Children, build(next))
-			} else {
-				node.Children = append(node.Children, &tree.Tree{Label: d.Tokens[at].Tag, Word: d.Tokens[at].Text})
-				at++
-			}
-		}
-		return node
-	}
-	d.Tree = build(Phrase{tree.Root, d.whole()}).String()
-	d.Constituents, d.Alternatives = append([]Bracket{}, d.Constituents...), append([]Bracket{}, d.Alternatives...)
-	d.Constraints = append([]Pin{}, d.Constraints...)
-	return d
 }
 
 func (d Draft) whole() Span { return Span{0, len(d.Tokens)} }
@@ -166,10 +131,10 @@ func (d Draft) isSpan(s Span) bool { return s.Start < s.End && d.whole().Holds(s
 // validate checks a draft that comes from outside.
 func (d Draft) validate() error {
 	switch {
-	case len(d.Tokens) == 0 || len(d.Tokens) > parserkit.DefaultMaxWords:
+	case len(d.Tokens)+len(d.Empty) == 0 || len(d.Tokens) > parserkit.DefaultMaxWords:
 		return fmt.Errorf("the draft has %d tokens: it must have from 1 to %d", len(d.Tokens), parserkit.DefaultMaxWords)
-	case max(len(d.Constituents), len(d.Constraints), len(d.Alternatives)) > mostBrackets:
-		return fmt.Errorf("the draft has more than %d constituents, constraints or alternatives", mostBrackets)
+	case max(len(d.Constituents), len(d.Constraints), len(d.Alternatives), len(d.Empty), len(d.Outer)) > mostBrackets:
+		return fmt.Errorf("the draft has more than %d constituents, constraints, alternatives or empty elements", mostBrackets)
 	}
 	all := parserkit.Sentence{}
 	for i, token := range d.Tokens {
@@ -190,7 +155,7 @@ func (d Draft) validate() error {
 	for _, pin := range d.Constraints {
 		all.Constraints = append(all.Constraints, pin.constraint())
 	}
-	return all.Validate()
+	return cmp.Or(all.Validate(), d.validateEmpty())
 }
 
 func byOpening(a, b Bracket) int { return a.Compare(b.Span) }

@@ -54,21 +54,36 @@ type Edit struct {
 	Tree   string `json:"tree"`
 }
 
-// Apply returns the draft with just that edit made and pinned. The result is always a tree.
+// Apply returns the draft with just that edit made and pinned. The result is always a tree. Only a Rewrite can add
+// or drop an empty element, or take an index from what is coindexed.
 func (d Draft) Apply(e Edit) (Draft, error) {
 	if err := d.validate(); err != nil {
 		return Draft{}, err
 	}
-	d.Tokens, d.Constituents, d.Constraints = slices.Clone(d.Tokens), slices.Clone(d.Constituents), slices.Clone(d.Constraints)
+	before := d.finished()
+	d = d.marked()
+	d.Tokens, d.Constraints, d.Empty = slices.Clone(d.Tokens), slices.Clone(d.Constraints), slices.Clone(d.Empty)
 	d.Alternatives, d.Changes = slices.Clone(d.Alternatives), Changes{}
 	if err := d.apply(e); err != nil {
 		return Draft{}, err
 	}
-	d.tidy()
+	if e.Kind != Rewrite {
+		d.tidy()
+		d.placeEmpty(before)
+	}
+	for _, orphan := range d.orphans(before) {
+		if e.Kind != Rewrite {
+			return Draft{}, fmt.Errorf("it would orphan %s: first move the index, or take it away, in the bracketed text", orphan)
+		}
+		d.warn("this leaves %s", orphan)
+	}
 	// The latest edit wins. And with the tree as their witness, the pins that are left cannot contradict each other.
 	d.Constraints = slices.DeleteFunc(d.Constraints, func(pin Pin) bool { return !d.meets(pin) })
 	d.settle()
-	return d.finished(), nil
+	if d = d.finished(); !d.keepsWords() && before.keepsWords() {
+		return Draft{}, errors.New("it would turn a word into a trace, or a trace into a word")
+	}
+	return d, nil
 }
 
 func (d *Draft) apply(e Edit) error {
@@ -113,7 +128,8 @@ func (d *Draft) applyToSelection(e Edit) error {
 }
 
 func (d *Draft) applyToPhrase(e Edit, at int) error {
-	old := d.Constituents[at].Phrase
+	b := d.Constituents[at]
+	old := b.Phrase
 	switch e.Kind {
 	case Confirm:
 		d.require(old)
@@ -129,16 +145,21 @@ func (d *Draft) applyToPhrase(e Edit, at int) error {
 		d.forbid(old)
 		return nil
 	}
-	return d.replace(old, e.With, e.Depth)
+	return d.replace(b, e.With, e.Depth)
 }
 
-func (d *Draft) replace(old, with Phrase, depth int) error {
+func (d *Draft) replace(old Bracket, with Phrase, depth int) error {
 	if !d.isSpan(with.Span) {
 		return fmt.Errorf("[%d,%d) is not a part of the %d tokens", with.Start, with.End, len(d.Tokens))
 	}
 	if err := checkLabel(with.Label); err != nil {
 		return err
 	}
+	// The parser's alternatives are bare categories, so one that only moves a phrase's end leaves it its function tags.
+	if old.Span != with.Span && with.Label == tree.Category(old.Label) {
+		with.Label = old.Label
+	}
+	with.Label = withIndicesOf(old.Label, with.Label)
 	// A phrase that shrinks to its child's span stays above it, and one that grows to its parent's stays below.
 	switch {
 	case !old.Holds(with.Span):
@@ -146,11 +167,11 @@ func (d *Draft) replace(old, with Phrase, depth int) error {
 	case old.Span != with.Span:
 		depth = 0
 	}
-	d.insert(with, depth)
+	d.insert(Bracket{with, 1, old.origin, old.Span != with.Span, old.anchored}, depth)
 	d.require(with)
 	// A phrase on another span may be right as well, so the parser is free to bring the old one back.
 	if old.Span == with.Span {
-		d.forbid(old)
+		d.forbid(old.Phrase)
 	}
 	return nil
 }
@@ -160,7 +181,7 @@ func (d *Draft) applyToWord(e Edit, token *Token) error {
 		if err := checkTag(e.Label); err != nil {
 			return err
 		}
-		token.Tag = e.Label
+		token.Tag = withIndicesOf(token.Tag, e.Label)
 	}
 	token.Pinned = e.Kind != Release
 	return nil
@@ -170,7 +191,8 @@ func (d *Draft) wrap(p Phrase, depth int) error {
 	if err := checkLabel(p.Label); err != nil {
 		return err
 	}
-	d.insert(p, depth)
+	awaited := slices.ContainsFunc(d.Empty, func(e Empty) bool { return e.Former == p })
+	d.insert(Bracket{Phrase: p, Confidence: 1, anchored: awaited}, depth)
 	// Whoever wraps a phrase, and does not relabel it, wants both.
 	first, count := d.Chain(p.Span)
 	for _, b := range d.Constituents[first : first+count] {
@@ -185,15 +207,14 @@ func checkLabel(label string) error {
 
 func checkTag(tag string) error { return checkKept("tag", tag, &tree.Tree{Label: tag, Word: "x"}) }
 
-// checkKept refuses a name that cleaning would change or drop when the correction is read.
+// checkKept refuses a name that would not be read back as a phrase or a word.
 func checkKept(what, name string, node *tree.Tree) error {
 	if name == "" || tree.Escape(name) != name {
 		return fmt.Errorf("the %s %q is empty, or holds a space or a round bracket", what, name)
 	}
 	probe := &tree.Tree{Label: tree.Root, Children: []*tree.Tree{node}}
-	cleaned := (&tree.Cleaner{FunctionTags: true}).Clean(probe)
-	if name == tree.Root || cleaned == nil || cleaned.String() != probe.String() {
-		return fmt.Errorf("%s cannot be a %s: treebanks keep it for the root, a trace, an index or a note", name, what)
+	if cleaned := tree.Clean(probe); name == tree.Root || cleaned == nil || len(cleaned.Spans()) != len(probe.Spans()) {
+		return fmt.Errorf("%s cannot be a %s: treebanks keep it for the root, a trace or a note", name, what)
 	}
 	return nil
 }

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-
-	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
 // The tokens are: 0 I, 1 saw, 2 a, 3 man, 4 with, 5 it, 6 the full stop.
@@ -14,11 +12,14 @@ const saw = "(S (NP (P I)) (VP (V saw) (NP (D a) (N man)) (PP (I with) (NP (P it
 
 func read(t testing.TB, bracketed string) Draft {
 	t.Helper()
-	parsed, err := tree.Parse(bracketed)
+	d, err := FromText(bracketed)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return FromTree(parsed)
+	if len(d.Outer) == 0 {
+		d.Outer = nil
+	}
+	return d
 }
 
 func apply(t testing.TB, d Draft, edits ...Edit) Draft {

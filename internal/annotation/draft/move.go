@@ -35,6 +35,7 @@ func (d *Draft) move(s Span, own, parent int) error {
 		default:
 			return errors.New("only what is at the edge of a phrase can leave it, since words keep their order")
 		}
+		b.resized = b.Span != before.Constituents[i].Span
 	}
 	if parent >= 0 {
 		d.require(d.Constituents[parent].Phrase)

@@ -6,22 +6,25 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/parserkit"
 )
 
-// checkSound fails unless the draft is a tree of the text that meets its pins, and that the sidecar would read unchanged.
-func checkSound(t *testing.T, d Draft, text string) {
+// checkSound fails unless the draft is a tree of the text that meets its pins, has all that the first had
+// beside its words, and is read back unchanged.
+func checkSound(t *testing.T, d, first Draft) {
 	t.Helper()
 	if err := d.validate(); err != nil {
 		t.Fatalf("%s: %v", d.Tree, err)
 	}
-	stored, err := corrections.ParseTree(d.Tree)
-	if err != nil || stored.String() != d.Tree || strings.Join(stored.Words(), "") != text {
+	stored, err := FromText(d.Tree)
+	if err != nil || stored.finished().Tree != d.Tree || strings.Join(stored.Words(), "") != strings.Join(first.Words(), "") {
 		t.Fatalf("%s would be stored as %v (%v)", d.Tree, stored, err)
 	}
+	if len(stored.Empty) != len(first.Empty) || len(stored.orphans(first)) > 0 {
+		t.Fatalf("%s has lost an empty element or an index", d.Tree)
+	}
 	for _, pin := range d.Constraints {
-		if !FromTree(stored).meets(pin) {
+		if !stored.meets(pin) {
 			t.Fatalf("%s breaks %+v", d.Tree, pin)
 		}
 	}
@@ -42,13 +45,14 @@ func TestNoEditsYieldAnInvalidTree(t *testing.T) {
 			d.Tokens = append(d.Tokens, Token{Text: word, ScoredTag: ScoredTag{Tag: "X"}})
 		}
 		for range 6 {
-			d.insert(phrase(d), 0)
+			d.insert(Bracket{Phrase: phrase(d)}, 0)
 		}
 		return d, s.Validate()
 	}
 	made := map[Kind]int{}
-	for range 400 {
-		d := read(t, saw)
+	for i := range 600 {
+		first := read(t, []string{saw, seen}[i%2])
+		d := first
 		for range 25 {
 			p := phrase(d)
 			if n := len(d.Constituents); n > 0 && random.IntN(2) == 0 {
@@ -63,11 +67,16 @@ func TestNoEditsYieldAnInvalidTree(t *testing.T) {
 				continue
 			}
 			made[e.Kind]++
-			checkSound(t, edited, "Isawamanwithit.")
+			checkSound(t, edited, first)
 			if d, err = edited.Reparse(e, stubborn); err != nil {
 				t.Fatalf("%+v on %s: %v", e, edited.Tree, err)
 			}
-			checkSound(t, d, "Isawamanwithit.")
+			checkSound(t, d, first)
+			for at, was := range edited.Empty {
+				if is := d.Empty[at]; is.Position != was.Position || d.phrase(is.Parent) != edited.phrase(was.Parent) {
+					t.Fatalf("re-parsing turned %s into %s", edited.Tree, d.Tree)
+				}
+			}
 		}
 	}
 	for _, kind := range kinds {
@@ -84,6 +93,8 @@ func FuzzApply(f *testing.F) {
 		f.Fatal(err)
 	}
 	f.Add(seed, `{"kind":"move","start":4,"end":6,"parent":0}`)
+	annotated, _ := json.Marshal(read(f, seen))
+	f.Add(annotated, `{"kind":"remove","start":2,"end":3}`)
 	f.Add(seed, `{"kind":"join","start":0,"end":3}`)
 	f.Add(seed, `{"kind":"replace","start":4,"end":6,"with":{"label":"X","start":1,"end":5}}`)
 	f.Add([]byte(`{"tokens":[{"text":"a","tag":"X"}],"constituents":[{"label":"X","end":2}]}`), `{"kind":"refresh"}`)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
 // Parser returns the draft of a sentence's parse.
@@ -18,32 +19,59 @@ func Open(words []string, parse Parser) (Draft, error) {
 }
 
 // Reparse takes a draft that has just had the edit applied, and returns the best tree that meets all its pins
-// and keeps what the annotator has passed.
+// and keeps what the annotator has passed, and all that is anchored.
 func (d Draft) Reparse(e Edit, parse Parser) (Draft, error) {
-	if e.Kind == Rewrite {
+	if e.Kind == Rewrite || len(d.Tokens) == 0 {
 		return d, nil
 	}
-	free, err := parse(d.sentence(progress{}), options)
+	d = d.marked()
+	free, err := d.parse(progress{}, parse)
 	if err != nil {
 		return Draft{}, err
 	}
 	next, read := free, d.progressAt(e, free)
 	if read != (progress{}) {
-		if next, err = parse(d.sentence(read), options); err != nil {
+		if next, err = d.parse(read, parse); err != nil {
 			return Draft{}, err
 		}
 		next.keep(d, read)
 	}
 	next.impose(d)
+	next.keepAnchored(d)
 	next.Constraints = d.Constraints
 	next.settle()
-	next.Changes = Changes{Added: next.Lacking(d), Removed: d.Lacking(next), HeldBack: next.heldBack(free, read)}
+	next.Changes = Changes{Added: next.Lacking(d), Removed: d.Lacking(next), HeldBack: next.heldBack(free, read), Warnings: d.Changes.Warnings}
 	for i, token := range next.Tokens {
 		if token.Tag != d.Tokens[i].Tag {
 			next.Changes.Retagged = append(next.Changes.Retagged, i)
 		}
 	}
-	return next.finished(), nil
+	if next = next.finished(); !next.keepsWords() && d.keepsWords() {
+		return d, nil
+	}
+	return next, nil
+}
+
+// parse gives the phrases and tags that survive their function tags and indices back.
+func (d Draft) parse(read progress, parse Parser) (Draft, error) {
+	parsed, err := parse(d.sentence(read), options)
+	if err != nil {
+		return Draft{}, err
+	}
+	for i, b := range parsed.Constituents {
+		first, count := d.Chain(b.Span)
+		for _, old := range slices.Backward(d.Constituents[first : first+count]) {
+			if alike(old.Phrase, b.Phrase) && old.Label != tree.Category(old.Label) {
+				parsed.Constituents[i].Label = old.Label
+			}
+		}
+	}
+	for i, old := range d.Tokens {
+		if token := &parsed.Tokens[i]; token.Tag == tree.Category(old.Tag) || indexSuffix(old.Tag) != "" {
+			token.Tag = old.Tag
+		}
+	}
+	return parsed, nil
 }
 
 func (d Draft) sentence(read progress) parserkit.Sentence {
@@ -55,6 +83,11 @@ func (d Draft) sentence(read progress) parserkit.Sentence {
 	}
 	for _, pin := range slices.Concat(d.Constraints, d.implied(read)) {
 		s.Constraints = append(s.Constraints, pin.constraint())
+	}
+	for _, b := range d.Constituents {
+		if b.anchored {
+			s.Constraints = append(s.Constraints, Pin{Phrase: b.Phrase}.constraint())
+		}
 	}
 	return s
 }
@@ -77,10 +110,36 @@ func (d *Draft) impose(edited Draft) {
 			continue
 		}
 		if required[pin.Span] || !d.meets(pin) {
-			first, count := d.Chain(pin.Span)
-			from, n := edited.Chain(pin.Span)
-			d.Constituents = slices.Replace(d.Constituents, first, first+count, edited.Constituents[from:from+n]...)
+			d.copyChain(edited, pin.Span)
 		}
 		required[pin.Span] = true
 	}
+}
+
+// keepAnchored makes a parse have the edited draft's anchored brackets, and its empty elements under the same parents.
+func (d *Draft) keepAnchored(edited Draft) {
+	for _, b := range edited.Constituents {
+		if b.anchored {
+			d.drop(Pin{Phrase: b.Phrase}.rulesOut)
+			d.copyChain(edited, b.Span)
+		}
+	}
+	for _, e := range edited.Empty {
+		parent := edited.phrase(e.Parent)
+		d.drop(func(b Bracket) bool {
+			return b.surrounds(e.Position) && parent.Holds(b.Span) && (b.Span != parent.Span || e.Parent < 0)
+		})
+	}
+	d.Empty, d.Outer, d.Verbatim = slices.Clone(edited.Empty), edited.Outer, edited.Verbatim
+	for i, e := range d.Empty {
+		if e.Parent >= 0 {
+			d.Empty[i].Parent = d.survivor(edited, e.Parent, e.Position)
+		}
+	}
+}
+
+func (d *Draft) copyChain(from Draft, s Span) {
+	first, count := d.Chain(s)
+	start, n := from.Chain(s)
+	d.Constituents = slices.Replace(d.Constituents, first, first+count, from.Constituents[start:start+n]...)
 }

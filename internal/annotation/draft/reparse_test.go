@@ -33,7 +33,7 @@ const other = "(S (X (N I)) (VP (V saw) (NP (D a) (NX (N man)) (ADVP (R with) (P
 func TestWhatIsPassedStaysAndKeepsItsDoubt(t *testing.T) {
 	start := read(t, saw)
 	start.Constituents[1].Confidence = 0.4
-	start.Alternatives = []Bracket{{Phrase{"X", Span{0, 1}}, 0.3}}
+	start.Alternatives = []Bracket{{Phrase: Phrase{"X", Span{0, 1}}, Confidence: 0.3}}
 	d, asked := reparse(t, start, other, 0.5, Edit{Kind: Confirm, Span: Span{2, 4}})
 
 	if want := "(ROOT (S (NP (P I)) (VP (V saw) (NP (NP (D a) (N man)) (ADVP (R with) (P it)))) (. .)))"; d.Tree != want {

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
@@ -29,6 +28,9 @@ func (d *Draft) split(s Span, offset int) error {
 func (d *Draft) join(s Span) error {
 	if s.End-s.Start < 2 {
 		return errors.New("select two or more words to join")
+	}
+	if at := slices.IndexFunc(d.Empty, func(e Empty) bool { return s.surrounds(e.Position) }); at >= 0 {
+		return fmt.Errorf("it would orphan %.60s, which stands between these words: first move it in the bracketed text", d.Empty[at].Tree)
 	}
 	var joined strings.Builder
 	for _, token := range d.Tokens[s.Start:s.End] {
@@ -55,21 +57,25 @@ func (d *Draft) retokenise(s Span, words ...string) {
 	for i := range d.Constituents {
 		shift(&d.Constituents[i].Start, &d.Constituents[i].End)
 	}
-	within := func(edge int) bool { return s.Start < edge && edge < s.End }
-	d.Constraints = slices.DeleteFunc(d.Constraints, func(pin Pin) bool { return within(pin.Start) || within(pin.End) })
+	for i := range d.Empty {
+		shift(&d.Empty[i].Position, &d.Empty[i].Former.Start, &d.Empty[i].Former.End)
+	}
+	d.Constraints = slices.DeleteFunc(d.Constraints, func(pin Pin) bool { return s.surrounds(pin.Start) || s.surrounds(pin.End) })
 	for i := range d.Constraints {
 		shift(&d.Constraints[i].Start, &d.Constraints[i].End)
 	}
 	d.Alternatives = nil
 }
 
-// rewrite takes a tree of the same text, and pins whatever differs.
+// rewrite takes a tree of the same text, and pins whatever differs. One with no outer bracket gets the draft's.
 func (d *Draft) rewrite(bracketed string) error {
-	t, err := corrections.ParseTree(bracketed)
+	typed, err := FromText(bracketed)
 	if err != nil {
 		return err
 	}
-	typed := FromTree(t)
+	if typed.Outer != nil && len(typed.Outer) == 0 {
+		typed.Outer = d.Outer
+	}
 	if err := typed.validate(); err != nil {
 		return err
 	}
@@ -82,7 +88,11 @@ func (d *Draft) rewrite(bracketed string) error {
 		*d = typed
 		return nil
 	}
+	d.Empty, d.Outer, d.Verbatim = typed.Empty, typed.Outer, typed.Verbatim
 	for i, token := range typed.Tokens {
+		if typed.Verbatim {
+			d.Tokens[i].Text = token.Text
+		}
 		if own := &d.Tokens[i]; own.Tag != token.Tag {
 			own.Tag, own.Pinned = token.Tag, true
 		}

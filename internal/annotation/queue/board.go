@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"google.golang.org/protobuf/types/known/structpb"
+
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
 )
@@ -19,83 +21,85 @@ const (
 
 // Sentence is a sentence of the review topic.
 type Sentence struct {
-	corrections.SentenceID
+	corrections.Key
 	Words []string
 	// Random is true for one of the random sample.
 	Random bool
 
-	// streamed is the tree that the worker wrote, and wordsID is the same for sentences with the same words.
-	streamed, wordsID string
+	// streamed is the tree that the worker wrote.
+	streamed string
+	metadata *structpb.Struct
+	words    corrections.Hash
+	// claimedAs is its key in claims, which has no Text for the first sentence with its id and index.
+	claimedAs corrections.Key
 	// usefulness is by the grammar that last parsed the sentence.
 	usefulness float64
 	grammar    string
 	arrival    int
 }
 
-type claim struct {
-	expires time.Time
-	skipped bool
-	// offset settles who was first.
-	offset int64
-}
-
 // board is what the review, corrections and control topics say between them.
 type board struct {
 	overlap float64
 
-	sentences map[corrections.SentenceID]*Sentence
+	// sentences is by Key, and claimable has the same by claimedAs.
+	sentences, claimable map[corrections.Key]*Sentence
 	// byWords has the doubtful sentences.
-	byWords  map[string]*Sentence
-	arrivals int
-	// votes and claims are by sentence, and then by annotator.
-	votes  map[corrections.SentenceID]map[string]corrections.Entry
-	claims map[corrections.SentenceID]map[string]claim
-	// corrected counts the votes on each list of words, whatever their ids.
-	corrected map[string]int
+	byWords            map[corrections.Hash]*Sentence
+	arrivals, nextTrim int
+	corrections        *corrections.Store
+	// claims is by a sentence's claimedAs, and then by annotator.
+	claims map[corrections.Key]map[string]claim
 }
 
 func newBoard(overlap float64) *board {
 	return &board{
-		overlap: overlap, sentences: map[corrections.SentenceID]*Sentence{}, byWords: map[string]*Sentence{},
-		votes:  map[corrections.SentenceID]map[string]corrections.Entry{},
-		claims: map[corrections.SentenceID]map[string]claim{}, corrected: map[string]int{},
+		overlap: overlap, sentences: map[corrections.Key]*Sentence{}, claimable: map[corrections.Key]*Sentence{},
+		byWords: map[corrections.Hash]*Sentence{}, nextTrim: keptRandom,
+		corrections: corrections.NewStore(), claims: map[corrections.Key]map[string]claim{},
 	}
 }
 
 // add passes over repeats, which come from redelivery and from workers that cannot know of each other's choices.
 func (b *board) add(s *Sentence) {
-	if known := b.sentences[s.SentenceID]; known != nil {
-		if known.wordsID == s.wordsID {
+	if known := b.sentences[s.Key]; known != nil {
+		if known.words == s.words {
 			return
 		}
 		b.forget(known)
 	}
 	if !s.Random {
-		if b.byWords[s.wordsID] != nil {
+		if b.byWords[s.words] != nil {
 			return
 		}
-		b.byWords[s.wordsID] = s
+		b.byWords[s.words] = s
+	}
+	if s.claimedAs = (corrections.Key{SentenceID: s.SentenceID}); b.claimable[s.claimedAs] != nil {
+		s.claimedAs = s.Key
 	}
 	b.arrivals++
-	b.sentences[s.SentenceID], s.arrival = s, b.arrivals
-	if b.arrivals%keptRandom == 0 {
-		b.trim()
+	b.sentences[s.Key], b.claimable[s.claimedAs], s.arrival = s, s, b.arrivals
+	if b.arrivals == b.nextTrim {
+		// Trimming looks at every sentence, so the more there are, the rarer it must be.
+		b.trim(time.Now())
+		b.nextTrim += max(keptRandom, len(b.sentences)/8)
 	}
 }
 
 func (b *board) forget(s *Sentence) {
-	delete(b.sentences, s.SentenceID)
+	delete(b.sentences, s.Key)
+	delete(b.claimable, s.claimedAs)
 	if !s.Random {
-		delete(b.byWords, s.wordsID)
+		delete(b.byWords, s.words)
 	}
 }
 
-// trim keeps the most useful of the doubtful sentences, the latest of the random ones, and all that anyone has touched.
-func (b *board) trim() {
+// trim keeps the most useful of the doubtful sentences, the latest of the random ones, and all that are corrected or open.
+func (b *board) trim(now time.Time) {
 	var doubtful, random []*Sentence
-	for id, s := range b.sentences {
+	for _, s := range b.sentences {
 		switch {
-		case len(b.votes[id])+len(b.claims[id]) > 0:
+		case len(b.corrections.Entries(s.Key)) > 0 || b.isOpen(s, now):
 		case s.Random:
 			random = append(random, s)
 		default:
@@ -109,41 +113,63 @@ func (b *board) trim() {
 	}
 }
 
+func (b *board) isOpen(s *Sentence, now time.Time) bool {
+	for _, c := range b.claims[s.claimedAs] {
+		if c.expires.After(now) {
+			return true
+		}
+	}
+	return false
+}
+
 func byUsefulness(a, b *Sentence) int {
 	return cmp.Or(cmp.Compare(b.usefulness, a.usefulness), byNewness(a, b))
 }
 
 func byNewness(a, b *Sentence) int { return cmp.Compare(b.arrival, a.arrival) }
 
-func (b *board) vote(e corrections.Entry) {
-	if old, ok := b.votes[e.Sentence][e.Annotator]; ok {
-		b.corrected[corrections.WordsID(old.Tree)]--
+// setClaim sets or deletes a claim.
+func (b *board) setClaim(key claimKey, c claim, present bool) {
+	switch claims := b.claims[key.sentence]; {
+	case present && claims == nil:
+		b.claims[key.sentence] = map[string]claim{key.annotator: c}
+	case present:
+		claims[key.annotator] = c
+	default:
+		if delete(claims, key.annotator); len(claims) == 0 {
+			delete(b.claims, key.sentence)
+		}
 	}
-	if e.Tree != nil {
-		b.corrected[corrections.WordsID(e.Tree)]++
-	}
-	put(b.votes, e.Sentence, e.Annotator, e, e.Tree != nil)
 }
 
-// put sets or deletes an annotator's entry on a sentence.
-func put[T any](all map[corrections.SentenceID]map[string]T, id corrections.SentenceID, annotator string, value T, present bool) {
-	if !present {
-		if delete(all[id], annotator); len(all[id]) == 0 {
-			delete(all, id)
+// isSpent reports whether nothing would change if the claim, or the skip, were deleted.
+func (b *board) isSpent(key claimKey, now time.Time) bool {
+	switch s, c := b.claimable[key.sentence], b.claims[key.sentence][key.annotator]; {
+	case s != nil && b.corrections.Find(s.Key, key.annotator) != nil:
+		return true
+	case c.skipped:
+		return s == nil || b.seats(s) <= 0
+	default:
+		return !c.expires.After(now)
+	}
+}
+
+func (b *board) spentClaims(now time.Time) (spent []claimKey) {
+	for sentence, claims := range b.claims {
+		for annotator := range claims {
+			if key := (claimKey{sentence, annotator}); b.isSpent(key, now) {
+				spent = append(spent, key)
+			}
 		}
-		return
 	}
-	if all[id] == nil {
-		all[id] = map[string]T{}
-	}
-	all[id][annotator] = value
+	return spent
 }
 
 // seats is how many more corrections the sentence needs.
 func (b *board) seats(s *Sentence) int {
-	votes := len(b.votes[s.SentenceID])
+	votes := len(b.corrections.Entries(s.Key))
 	switch {
-	case votes == 0 && !s.Random && b.corrected[s.wordsID] > 0:
+	case votes == 0 && !s.Random && b.corrections.HasWords(s.words):
 		return 0
 	case selector.Draw("overlap", s.ID, s.Index) < b.overlap:
 		return 2 - votes
@@ -153,12 +179,11 @@ func (b *board) seats(s *Sentence) int {
 
 // standing says whether the annotator has a seat at the sentence, and otherwise whether they could take one.
 func (b *board) standing(s *Sentence, annotator string, now time.Time) (seated, free bool) {
-	votes, claims := b.votes[s.SentenceID], b.claims[s.SentenceID]
+	claims := b.claims[s.claimedAs]
 	live := func(annotator string) bool {
-		_, voted := votes[annotator]
-		return !voted && !claims[annotator].skipped && claims[annotator].expires.After(now)
+		return b.corrections.Find(s.Key, annotator) == nil && !claims[annotator].skipped && claims[annotator].expires.After(now)
 	}
-	if _, voted := votes[annotator]; voted || claims[annotator].skipped {
+	if b.corrections.Find(s.Key, annotator) != nil || claims[annotator].skipped {
 		return false, false
 	}
 	claimed, ahead := live(annotator), 0
@@ -175,7 +200,7 @@ func (b *board) standing(s *Sentence, annotator string, now time.Time) (seated, 
 func (b *board) held(annotator string, now time.Time) *Sentence {
 	var held *Sentence
 	for id, claims := range b.claims {
-		if s := b.sentences[id]; s != nil && claims[annotator].expires.After(now) {
+		if s := b.claimable[id]; s != nil && claims[annotator].expires.After(now) {
 			if seated, _ := b.standing(s, annotator, now); seated && (held == nil || byUsefulness(s, held) < 0) {
 				held = s
 			}
@@ -204,20 +229,10 @@ func (b *board) open(annotator string, now time.Time) (doubtful, random []*Sente
 func (b *board) best(annotator string, now time.Time) *Sentence {
 	doubtful, random := b.open(annotator, now)
 	switch {
-	case len(random) > 0 && (len(doubtful) == 0 || len(b.votesOf(annotator))%randomTurn == randomTurn-1):
+	case len(random) > 0 && (len(doubtful) == 0 || b.corrections.CountBy(annotator)%randomTurn == randomTurn-1):
 		return random[0]
 	case len(doubtful) > 0:
 		return doubtful[0]
 	}
 	return nil
-}
-
-func (b *board) votesOf(annotator string) []corrections.Entry {
-	var entries []corrections.Entry
-	for _, votes := range b.votes {
-		if e, ok := votes[annotator]; ok {
-			entries = append(entries, e)
-		}
-	}
-	return entries
 }

@@ -1,9 +1,6 @@
 package queue
 
 import (
-	"maps"
-	"slices"
-
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
@@ -18,27 +15,27 @@ type Figure struct {
 // Quality returns the F1 of the stream's trees against the corrections of the random sample,
 // and that of the annotators against each other.
 func (q *Queue) Quality() (sample, agreement Figure) {
-	var book corrections.Book
-	streamed := map[corrections.SentenceID]string{}
+	var shared, sampled []corrections.Sentence
+	var streamed []string
 	q.mu.Lock()
-	for id, votes := range q.board.votes {
-		if s := q.board.sentences[id]; s != nil && s.Random {
-			streamed[id] = s.streamed
+	for corrected := range q.board.corrections.All() {
+		if s := q.board.sentences[corrected[0].Key]; s != nil && s.Random {
+			sampled, streamed = append(sampled, corrected), append(streamed, s.streamed)
 		}
-		if len(votes) > 1 || streamed[id] != "" {
-			book = slices.AppendSeq(book, maps.Values(votes))
+		if len(corrected) > 1 {
+			shared = append(shared, corrected)
 		}
 	}
 	q.mu.Unlock()
 
 	var total eval.Counts
-	sentences := book.Sentences()
-	for _, s := range sentences {
+	for i, s := range sampled {
 		// A sentence whose tokens were changed has no spans in common with its correction.
-		if parsed, err := tree.Parse(streamed[s.SentenceID]); err == nil && slices.Equal(parsed.Words(), s.Tree.Words()) {
-			total.Add(eval.Compare(tree.Clean(s.Tree), tree.Clean(parsed)))
+		parsed, _ := tree.Parse(streamed[i])
+		if gold := tree.Clean(s.Vote()); gold != nil && eval.CheckWords(gold, parsed) == nil {
+			total.Add(eval.Compare(gold, tree.Clean(parsed)))
 		}
 	}
-	agreement.Sentences, agreement.F1 = corrections.Agreement(sentences)
+	agreement.Sentences, agreement.F1 = corrections.Agreement(shared)
 	return Figure{total.Sentences, total.F1()}, agreement
 }

@@ -5,6 +5,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"google.golang.org/protobuf/types/known/structpb"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/treeline-nlp/treeline/consumer"
@@ -27,27 +29,31 @@ type Config struct {
 	Overlap float64
 	// Lease is how long a sentence stays with an annotator who neither corrects nor skips it.
 	Lease time.Duration
+	// Decoder reads the corrections, and must be the sidecar's.
+	Decoder schemas.Decoder
 }
 
 // Queue follows the topics while Run runs. Any number of goroutines may share one.
 type Queue struct {
-	lease                        time.Duration
-	topics                       cluster.Topics
-	producer                     *producer.Producer
-	review, corrections, control *consumer.Reader
-	// turn lets one annotator choose at a time, so that those of one server do not all claim the same sentence.
-	turn chan struct{}
+	lease           time.Duration
+	cluster         *cluster.Cluster
+	producer        *producer.Producer
+	review, control *consumer.Reader
+	corrections     *corrections.Reader
+	// claiming lets one annotator choose at a time, so that those of one server do not all claim the same sentence.
+	claiming chan struct{}
 
-	mu    sync.Mutex
-	board *board
+	mu      sync.Mutex
+	board   *board
+	backlog backlog
 }
 
 // New returns a Queue, which is empty until Run has read the topics.
 func New(cfg Config, c *cluster.Cluster) *Queue {
 	return &Queue{
-		lease: cfg.Lease, topics: c.Topics, producer: c.NewProducer(), turn: make(chan struct{}, 1), board: newBoard(cfg.Overlap),
+		lease: cfg.Lease, cluster: c, producer: c.NewProducer(), claiming: make(chan struct{}, 1), board: newBoard(cfg.Overlap),
 		review:      consumer.NewReader(c.Consumer(c.Topics.Review)),
-		corrections: consumer.NewReader(c.Consumer(c.Topics.Corrections)),
+		corrections: corrections.NewReader(c, cfg.Decoder),
 		control:     consumer.NewReader(c.Consumer(c.Topics.Control)),
 	}
 }
@@ -56,28 +62,41 @@ func New(cfg Config, c *cluster.Cluster) *Queue {
 func (q *Queue) Run(ctx context.Context) error {
 	defer q.producer.Close()
 	readers, ctx := errgroup.WithContext(ctx)
-	readers.Go(func() error { return q.corrections.Run(ctx, q.readCorrection) })
+	readers.Go(func() error { return q.corrections.Run(ctx, q.addCorrection) })
 	readers.Go(func() error { return q.control.Run(ctx, q.readControl) })
 	readers.Go(func() error {
 		// These come first, so that trimming knows which sentences people have touched.
-		_ = catchUp(ctx, q.corrections, q.control) // It fails only when ctx ends.
+		_ = catchUp(ctx, q.corrections.Sync, q.control.Sync) // It fails only when ctx ends.
 		return q.review.Run(ctx, q.readSentence)
+	})
+	readers.Go(func() error {
+		q.keepClean(ctx)
+		return nil
 	})
 	return readers.Wait()
 }
 
 // Sync waits until the queue has all that the topics held when it was called.
 func (q *Queue) Sync(ctx context.Context) error {
-	return catchUp(ctx, q.corrections, q.control, q.review)
+	return catchUp(ctx, q.corrections.Sync, q.control.Sync, q.review.Sync)
 }
 
-func catchUp(ctx context.Context, readers ...*consumer.Reader) error {
-	for _, reader := range readers {
-		if err := reader.Sync(ctx); err != nil && !errors.Is(err, consumer.ErrNoTopic) {
+func catchUp(ctx context.Context, syncs ...func(context.Context) error) error {
+	for _, wait := range syncs {
+		if err := wait(ctx); err != nil && !errors.Is(err, consumer.ErrNoTopic) {
 			return err
 		}
 	}
 	return nil
+}
+
+func (q *Queue) lockClaims(ctx context.Context) (unlock func(), err error) {
+	select {
+	case q.claiming <- struct{}{}:
+		return func() { <-q.claiming }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 // Next returns the sentence that the annotator holds, or else claims the best one for them. It returns nil if there is none.
@@ -88,12 +107,11 @@ func (q *Queue) Next(ctx context.Context, annotator string, rescore Scorer) (*Se
 	if err := q.refresh(ctx, annotator, rescore); err != nil {
 		return nil, err
 	}
-	select {
-	case q.turn <- struct{}{}:
-		defer func() { <-q.turn }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
+	unlock, err := q.lockClaims(ctx)
+	if err != nil {
+		return nil, err
 	}
+	defer unlock()
 	for {
 		if s := q.held(annotator); s != nil {
 			return s, nil
@@ -118,39 +136,96 @@ func (q *Queue) held(annotator string) *Sentence {
 
 // take claims a sentence, and gives the claim up again if another server's came first.
 func (q *Queue) take(ctx context.Context, s *Sentence, annotator string) error {
-	c := &schemas.Claim{Id: s.ID, SentenceIndex: s.Index, Annotator: annotator, Expires: timestamppb.New(time.Now().Add(q.lease))}
-	if err := q.writeClaim(ctx, c, false); err != nil || q.held(annotator) != nil {
+	key, expires := claimKey{s.claimedAs, annotator}, timestamppb.New(time.Now().Add(q.lease))
+	if err := q.writeClaim(ctx, key, &schemas.Claim{Expires: expires}); err != nil || q.held(annotator) != nil {
 		return err
 	}
-	return q.writeClaim(ctx, c, true)
+	return q.writeControl(ctx, key.tombstone(q.cluster.Topics.Control))
 }
 
-// Skip gives a sentence back, and keeps it from the annotator for good.
-func (q *Queue) Skip(ctx context.Context, annotator string, id corrections.SentenceID) error {
-	return q.writeClaim(ctx, &schemas.Claim{Id: id.ID, SentenceIndex: id.Index, Annotator: annotator, Skipped: true}, false)
+// Skip gives a sentence back, and keeps it from the annotator for as long as it is in the queue.
+// With no Text in the key, it is the one that they hold.
+func (q *Queue) Skip(ctx context.Context, annotator string, key corrections.Key) error {
+	q.mu.Lock()
+	s := cmp.Or(q.board.sentences[key], q.board.held(annotator, time.Now()))
+	q.mu.Unlock()
+	if s != nil && s.SentenceID == key.SentenceID {
+		key = s.claimedAs
+	}
+	return q.writeClaim(ctx, claimKey{key, annotator}, &schemas.Claim{Skipped: true})
 }
 
-func (q *Queue) writeClaim(ctx context.Context, c *schemas.Claim, giveUp bool) error {
-	record, err := claimRecord(q.topics.Control, c, giveUp)
+func (q *Queue) writeClaim(ctx context.Context, key claimKey, c *schemas.Claim) error {
+	record, err := key.record(q.cluster.Topics.Control, c)
 	if err != nil {
 		return err
 	}
+	return q.writeControl(ctx, record)
+}
+
+func (q *Queue) writeControl(ctx context.Context, record producer.Record) error {
 	if err := q.producer.Write(ctx, record); err != nil {
 		return err
 	}
-	return catchUp(ctx, q.control, q.corrections)
+	return catchUp(ctx, q.control.Sync, q.corrections.Sync)
 }
 
-// Save writes a correction, or its withdrawal if it has no tree, and returns once Kafka has acknowledged it.
-func (q *Queue) Save(ctx context.Context, c *schemas.Correction) error {
-	record, err := corrections.Record(q.topics.Corrections, c)
+// Known is what the topics say of one sentence.
+type Known struct {
+	// Own is the annotator's correction, or nil.
+	Own *corrections.Entry
+	// Streamed is the tree that the worker wrote, or empty.
+	Streamed string
+	// Metadata is its input's, or nil.
+	Metadata *structpb.Struct
+	// SharesID is true if another text with its id and index is corrected.
+	SharesID bool
+}
+
+// Lookup returns what is known of a sentence.
+func (q *Queue) Lookup(annotator string, key corrections.Key) Known {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	store := q.board.corrections
+	known := Known{
+		Own: store.Find(key, annotator), Metadata: store.Entries(key).Metadata(),
+		SharesID: slices.ContainsFunc(store.Texts(key.SentenceID), func(text corrections.Hash) bool { return text != key.Text }),
+	}
+	if s := q.board.sentences[key]; s != nil {
+		known.Streamed, known.Metadata = s.streamed, cmp.Or(s.metadata, known.Metadata)
+	}
+	return known
+}
+
+// Save writes a complete correction of the sentence, and returns once Kafka has acknowledged it. It ends the annotator's claim.
+func (q *Queue) Save(ctx context.Context, key corrections.Key, c *schemas.Correction) error {
+	record, err := corrections.Record(q.cluster.Topics.Corrections, c)
 	if err != nil {
 		return err
 	}
+	if err := q.writeCorrection(ctx, record); err != nil {
+		return err
+	}
+	q.mu.Lock()
+	s := q.board.sentences[key]
+	claimed := s != nil && q.board.claims[s.claimedAs][c.GetAnnotator()] != claim{}
+	q.mu.Unlock()
+	if claimed {
+		_ = q.writeControl(ctx, claimKey{s.claimedAs, c.GetAnnotator()}.tombstone(q.cluster.Topics.Control)) // keepClean tries again.
+	}
+	return nil
+}
+
+// Withdraw is Save for the withdrawal of a correction.
+func (q *Queue) Withdraw(ctx context.Context, e *corrections.Entry) error {
+	return q.writeCorrection(ctx, corrections.Tombstone(q.cluster.Topics.Corrections, e.Key, e.Annotator))
+}
+
+func (q *Queue) writeCorrection(ctx context.Context, record producer.Record) error {
 	if err := q.producer.Write(ctx, record); err != nil {
 		return err
 	}
-	_ = catchUp(ctx, q.corrections) // It is saved, even if it cannot be read back yet.
+	_ = catchUp(ctx, q.corrections.Sync) // It is saved, even if it cannot be read back yet.
 	return nil
 }
 
@@ -164,14 +239,35 @@ func (q *Queue) Counts(annotator string) (waiting, corrected int) {
 			waiting++
 		}
 	}
-	return waiting, len(q.board.votesOf(annotator))
+	return waiting, q.board.corrections.CountBy(annotator)
 }
 
 // Saved returns the annotator's corrections that are in force, the latest first.
-func (q *Queue) Saved(annotator string) []corrections.Entry {
+func (q *Queue) Saved(annotator string) (entries []*corrections.Entry) {
+	q.mu.Lock()
+	for s := range q.board.corrections.All() {
+		for _, e := range s {
+			if e.Annotator == annotator {
+				entries = append(entries, e)
+			}
+		}
+	}
+	q.mu.Unlock()
+	slices.SortFunc(entries, func(a, b *corrections.Entry) int { return b.Compare(a.Position) })
+	return entries
+}
+
+// Find returns the annotator's correction of a sentence, or nil. With no Text in the key, it is their latest of any text.
+func (q *Queue) Find(annotator string, key corrections.Key) (found *corrections.Entry) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	entries := q.board.votesOf(annotator)
-	slices.SortFunc(entries, func(a, b corrections.Entry) int { return corrections.CompareAge(b, a) })
-	return entries
+	if key.Text != (corrections.Hash{}) {
+		return q.board.corrections.Find(key, annotator)
+	}
+	for _, key.Text = range q.board.corrections.Texts(key.SentenceID) {
+		if e := q.board.corrections.Find(key, annotator); e != nil && (found == nil || found.Compare(e.Position) < 0) {
+			found = e
+		}
+	}
+	return found
 }

@@ -2,7 +2,9 @@ package queue
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -74,7 +76,13 @@ func expect(t *testing.T, q *Queue, annotator, want string) {
 
 func save(t *testing.T, q *Queue, annotator, id, bracketed string) {
 	t.Helper()
-	must(t, q.Save(t.Context(), &schemas.Correction{Id: id, Annotator: annotator, Tree: bracketed}))
+	c := &schemas.Correction{Id: id, Tree: bracketed}
+	key, err := corrections.Complete(c, annotator)
+	must(t, errors.Join(err, q.Save(t.Context(), key, c)))
+}
+
+func named(id string) corrections.Key {
+	return corrections.Key{SentenceID: corrections.SentenceID{ID: id}}
 }
 
 func TestStateIsRebuiltFromTheTopics(t *testing.T) {
@@ -89,7 +97,7 @@ func TestStateIsRebuiltFromTheTopics(t *testing.T) {
 	expect(t, q, "one", "a")
 	save(t, q, "one", "a", treeOf("a"))
 	expect(t, q, "one", "b")
-	must(t, q.Skip(t.Context(), "one", corrections.SentenceID{ID: "b"}))
+	must(t, q.Skip(t.Context(), "one", named("b")))
 	expect(t, q, "one", "c")
 
 	q = start(t, b, 0)
@@ -126,9 +134,84 @@ func TestStoredRecords(t *testing.T) {
 }
 
 func TestClaimKeyIsAsStored(t *testing.T) {
-	r, err := claimRecord("control", &schemas.Claim{Id: "b", SentenceIndex: 2, Annotator: "two"}, true)
-	if want := `["claim","b",2,"two"]`; err != nil || string(r.Key) != want || r.Value != nil {
-		t.Errorf("got %s with %q, %v; want a tombstone for %s", r.Key, r.Value, err, want)
+	r := claimKey{named("b"), "two"}.tombstone("control")
+	if want := `["claim","b",0,"two"]`; string(r.Key) != want || r.Value != nil {
+		t.Errorf("got %s with %q; want a tombstone for %s", r.Key, r.Value, want)
+	}
+}
+
+func TestTwoTextsWithOneIDAreTwoSentences(t *testing.T) {
+	t.Parallel()
+	b := doubtful(t, "a")
+	b.Write(record(t, b, "a", "other", 0.5, selector.Doubtful))
+	q := start(t, b, 0)
+	expect(t, q, "one", "a")
+	must(t, q.Skip(t.Context(), "one", named("a")))
+	expect(t, q, "one", "a")
+	save(t, q, "one", "a", treeOf("other"))
+	expect(t, q, "one", "")
+	expect(t, q, "two", "a")
+	save(t, q, "two", "a", treeOf("a"))
+	if waiting, corrected := q.Counts("one"); waiting != 0 || corrected != 1 || q.board.corrections.Len() != 2 {
+		t.Errorf("%d waiting and %d corrected", waiting, corrected)
+	}
+}
+
+// claimsOn returns the keys that compaction would leave, and how many records there are.
+func claimsOn(b *brokertest.Broker) (left []string, records int) {
+	all, live := b.ReadAll(b.Topics.Control), map[string]bool{}
+	for _, r := range all {
+		if live[string(r.Key)] = true; r.Value == nil {
+			delete(live, string(r.Key))
+		}
+	}
+	return slices.Sorted(maps.Keys(live)), len(all)
+}
+
+// expiredClaims is more than memory holds.
+const expiredClaims = mostClaimed + cleanBatch + 5
+
+func writeExpiredClaims(t *testing.T, b *brokertest.Broker) {
+	var expired []producer.Record
+	for i := range expiredClaims {
+		r, err := claimKey{named(fmt.Sprint(i)), "gone"}.record(b.Topics.Control, &schemas.Claim{})
+		must(t, err)
+		expired = append(expired, r)
+	}
+	b.Write(expired...)
+}
+
+func TestSpentClaimsAreDeleted(t *testing.T) {
+	t.Parallel()
+	b := doubtful(t, "a", "b", "c")
+	writeExpiredClaims(t, b)
+	q := start(t, b, 0)
+	for _, id := range []string{"a", "b"} {
+		expect(t, q, "one", id)
+		must(t, q.Skip(t.Context(), "one", named(id)))
+	}
+	expect(t, q, "one", "c")
+	expect(t, q, "two", "a")
+	save(t, q, "two", "a", treeOf("a"))
+	must(t, q.clean(t.Context()))
+	must(t, q.Sync(t.Context()))
+	left, _ := claimsOn(b)
+	q.mu.Lock()
+	if want := []string{`["claim","b",0,"one"]`, `["claim","c",0,"one"]`}; !slices.Equal(left, want) || len(q.board.claims) != len(want) {
+		t.Errorf("the topic has %d claims and memory %d, want only the skip and the lease that still hold", len(left), len(q.board.claims))
+	}
+	q.mu.Unlock()
+}
+
+func TestARestartDeletesNoClaimTwice(t *testing.T) {
+	t.Parallel()
+	b := doubtful(t, "a")
+	writeExpiredClaims(t, b)
+	start(t, b, 0)
+	b.Read(b.Topics.Control, 2*expiredClaims)
+	must(t, start(t, b, 0).clean(t.Context()))
+	if left, records := claimsOn(b); len(left) > 0 || records != 2*expiredClaims {
+		t.Errorf("%d claims are left, in %d records", len(left), records)
 	}
 }
 
@@ -137,7 +220,7 @@ func TestWithdrawalPutsASentenceBack(t *testing.T) {
 	q := start(t, doubtful(t, "a"), 0)
 	save(t, q, "one", "known by its words", treeOf("a"))
 	expect(t, q, "two", "")
-	save(t, q, "one", "known by its words", "")
+	must(t, q.Withdraw(t.Context(), q.Find("one", named("known by its words"))))
 	expect(t, q, "two", "a")
 }
 
@@ -209,9 +292,9 @@ func TestNewGrammarReordersTheQueue(t *testing.T) {
 }
 
 func TestLeaseRunsOut(t *testing.T) {
-	b, now, s := newBoard(0), time.Now(), &Sentence{SentenceID: corrections.SentenceID{ID: "a"}}
+	b, now, s := newBoard(0), time.Now(), &Sentence{Key: named("a")}
 	b.add(s)
-	put(b.claims, s.SentenceID, "one", claim{expires: now.Add(time.Minute)}, true)
+	b.setClaim(claimKey{s.Key, "one"}, claim{expires: now.Add(time.Minute)}, true)
 	if b.best("two", now) != nil || b.best("two", now.Add(time.Minute)) != s || b.held("one", now.Add(time.Minute)) != nil {
 		t.Error("the sentence must be the first annotator's until the lease ends, and free from then on")
 	}
@@ -219,12 +302,13 @@ func TestLeaseRunsOut(t *testing.T) {
 
 func TestMemoryIsBounded(t *testing.T) {
 	b := newBoard(0)
-	put(b.claims, corrections.SentenceID{ID: "0"}, "one", claim{}, true)
+	b.setClaim(claimKey{named("0"), "one"}, claim{expires: time.Now().Add(time.Hour)}, true)
 	for i := range 2 * keptDoubtful {
 		id := fmt.Sprint(i)
-		b.add(&Sentence{SentenceID: corrections.SentenceID{ID: id}, wordsID: id, usefulness: float64(i)})
+		b.add(&Sentence{Key: named(id), words: corrections.WordsHash([]string{id}), usefulness: float64(i)})
 	}
-	if len(b.sentences) != keptDoubtful+1 || b.byWords["0"] == nil || b.byWords["1"] != nil || b.byWords[fmt.Sprint(keptDoubtful)] == nil {
+	kept := func(i int) bool { return b.sentences[named(fmt.Sprint(i))] != nil }
+	if len(b.sentences) != keptDoubtful+1 || len(b.byWords) != len(b.sentences) || !kept(0) || kept(1) || !kept(keptDoubtful) {
 		t.Errorf("kept %d, want the %d most useful and the one that was claimed", len(b.sentences), keptDoubtful)
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/annotation/draft"
 	"github.com/treeline-nlp/treeline/internal/annotation/queue"
-	"github.com/treeline-nlp/treeline/parserkit/tree"
+	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -37,17 +37,23 @@ func (s *server) status(_ context.Context, r request) (status, error) {
 	return answer, nil
 }
 
-// sentenceID is corrections.SentenceID with its names in JSON.
+// sentenceID is corrections.Key as JSON has it.
 type sentenceID struct {
 	ID    string `json:"id"`
 	Index int32  `json:"sentence_index"`
+	// TextHash tells apart texts with the same id and index. A caller may leave it out.
+	TextHash string `json:"text_hash,omitempty"`
 }
 
-func (id sentenceID) validate() error {
-	if id.ID == "" || id.Index < 0 {
-		return refusal(http.StatusBadRequest, "a sentence needs an id, and a sentence_index of 0 or more")
+func idOf(key corrections.Key) sentenceID { return sentenceID{key.ID, key.Index, key.Text.String()} }
+
+func (id sentenceID) key() (key corrections.Key, err error) {
+	if key.ID, key.Index = id.ID, id.Index; id.TextHash != "" {
+		if key.Text, err = corrections.ParseHash(id.TextHash); err != nil {
+			return key, refusal(http.StatusBadRequest, "text_hash: %v", err)
+		}
 	}
-	return nil
+	return key, nil
 }
 
 // task is a sentence to work on.
@@ -70,26 +76,26 @@ func (s *server) next(ctx context.Context, r request) (*task, error) {
 	if isRefusal(err) {
 		d, err = flat(sentence.Words), nil
 	}
-	return &task{sentenceID(sentence.SentenceID), sentence.Random, d}, err
+	return &task{idOf(sentence.Key), sentence.Random, d}, err
 }
 
 // flat is where a person starts on a sentence that the parser refuses.
 func flat(words []string) draft.Draft {
-	t := &tree.Tree{Label: tree.Root}
-	for _, word := range words {
-		t.Children = append(t.Children, &tree.Tree{Label: "X", Word: word})
-	}
-	d := draft.FromTree(t)
+	d := draft.FromWords(words)
 	d.Confidence, d.Fallback = 0, true
 	return d
 }
 
 func (s *server) skip(ctx context.Context, r request) (done, error) {
 	id, err := decode[sentenceID](r)
-	if err := cmp.Or(err, id.validate()); err != nil {
+	key, keyErr := id.key()
+	if err := cmp.Or(err, keyErr); err != nil {
 		return done{}, err
 	}
-	return done{}, s.queue.Skip(ctx, r.name, corrections.SentenceID(id))
+	if id.ID == "" || id.Index < 0 {
+		return done{}, refusal(http.StatusBadRequest, "a sentence needs an id, and a sentence_index of 0 or more")
+	}
+	return done{}, s.queue.Skip(ctx, r.name, key)
 }
 
 type correction struct {
@@ -97,19 +103,57 @@ type correction struct {
 	Tree string `json:"tree"`
 }
 
+type saved struct {
+	correction
+	Warning string `json:"warning,omitempty"`
+}
+
 // save takes what the corrections topic takes, and answers with the correction as it is stored.
-func (s *server) save(ctx context.Context, r request) (correction, error) {
+func (s *server) save(ctx context.Context, r request) (saved, error) {
+	var key corrections.Key
 	c, err := schemas.Decoder{MaxSize: largestBody}.Correction(r.body, r.contentType())
 	if err == nil {
-		err = corrections.Complete(c, r.name)
+		key, err = corrections.Complete(c, r.name)
 	}
 	if err != nil {
-		return correction{}, invalid(err)
+		return saved{}, invalid(err)
 	}
 	if c.GetAnnotator() != r.name {
-		return correction{}, refusal(http.StatusBadRequest, "the correction is by %.200q, and you are %q", c.GetAnnotator(), r.name)
+		return saved{}, refusal(http.StatusBadRequest, "the correction is by %.200q, and you are %q", c.GetAnnotator(), r.name)
 	}
-	return correction{sentenceID{c.GetId(), c.GetSentenceIndex()}, c.GetTree()}, s.queue.Save(ctx, c)
+	known := s.queue.Lookup(r.name, key)
+	c.Metadata = cmp.Or(c.GetMetadata(), known.Metadata)
+	switch {
+	case known.Own != nil && corrections.Same(known.Own.Tree, c.GetTree()):
+		c.Unedited = &known.Own.Unedited
+	case c.Unedited == nil:
+		c.Unedited = new(corrections.Same(known.Streamed, c.GetTree()) || s.isParse(ctx, c.GetTree()))
+	}
+	if !c.GetUnedited() {
+		c.Unedited = nil
+	}
+	answer := saved{correction: correction{idOf(key), c.GetTree()}}
+	if known.SharesID {
+		answer.Warning = "another text has the same id and index, and each is kept"
+	}
+	return answer, s.queue.Save(ctx, key, c)
+}
+
+// isParse reports whether a tree is what the queue or /api/parse would give for its words. It is for callers
+// that do not say whether they edited it, and it leaves them most of their time for saving.
+func (s *server) isParse(ctx context.Context, bracketed string) bool {
+	ctx, cancel := context.WithTimeout(ctx, s.Patience/4)
+	defer cancel()
+	d, err := draft.FromText(bracketed)
+	if err != nil || len(d.Empty) > 0 {
+		return false
+	}
+	parse := s.parser(ctx)
+	if opened, err := draft.Open(d.Words(), parse); err == nil && corrections.Same(opened.Tree, bracketed) {
+		return true
+	}
+	parsed, err := parse(parserkit.Sentence{Words: d.Words()}, parserkit.Options{})
+	return err == nil && corrections.Same(parsed.Tree, bracketed)
 }
 
 func (s *server) withdraw(ctx context.Context, r request) (done, error) {
@@ -117,7 +161,7 @@ func (s *server) withdraw(ctx context.Context, r request) (done, error) {
 	if err != nil {
 		return done{}, err
 	}
-	return done{}, s.queue.Save(ctx, &schemas.Correction{Id: entry.Sentence.ID, SentenceIndex: entry.Sentence.Index, Annotator: r.name})
+	return done{}, s.queue.Withdraw(ctx, entry)
 }
 
 func (s *server) openCorrection(_ context.Context, r request) (task, error) {
@@ -125,25 +169,24 @@ func (s *server) openCorrection(_ context.Context, r request) (task, error) {
 	if err != nil {
 		return task{}, err
 	}
-	return task{sentenceID: sentenceID(entry.Sentence), Draft: draft.FromTree(entry.Tree)}, nil
+	d, err := draft.FromText(entry.Tree)
+	return task{sentenceID: idOf(entry.Key), Draft: d}, err
 }
 
 // find returns the caller's correction of the sentence that the query names.
-func (s *server) find(r request) (corrections.Entry, error) {
+func (s *server) find(r request) (*corrections.Entry, error) {
 	if !s.caughtUp.Load() {
-		return corrections.Entry{}, errCatchingUp
+		return nil, errCatchingUp
 	}
 	index, err := r.number("sentence_index")
-	if err != nil {
-		return corrections.Entry{}, err
+	key, keyErr := sentenceID{r.URL.Query().Get("id"), index, r.URL.Query().Get("text_hash")}.key()
+	if err := cmp.Or(err, keyErr); err != nil {
+		return nil, err
 	}
-	id := corrections.SentenceID{ID: r.URL.Query().Get("id"), Index: index}
-	for _, entry := range s.queue.Saved(r.name) {
-		if entry.Sentence == id {
-			return entry, nil
-		}
+	if entry := s.queue.Find(r.name, key); entry != nil {
+		return entry, nil
 	}
-	return corrections.Entry{}, refusal(http.StatusNotFound, "%s has no correction of sentence %d of %q", r.name, id.Index, id.ID)
+	return nil, refusal(http.StatusNotFound, "%s has no correction of sentence %d of %q", r.name, key.Index, key.ID)
 }
 
 type savedCorrection struct {
@@ -169,12 +212,12 @@ func (s *server) listCorrections(_ context.Context, r request) (correctionList, 
 	list := correctionList{Corrections: []savedCorrection{}, Total: len(entries)}
 	entries = entries[min(int(offset), len(entries)):]
 	for _, e := range entries[:min(correctionsPerPage, len(entries))] {
-		d := draft.FromTree(e.Tree)
-		words := make([]string, len(d.Tokens))
-		for i, token := range d.Tokens {
-			words[i] = token.Text
+		d, err := draft.FromText(e.Tree)
+		if err != nil {
+			return list, err
 		}
-		list.Corrections = append(list.Corrections, savedCorrection{correction{sentenceID(e.Sentence), d.Tree}, strings.Join(words, " "), e.Time})
+		text := cmp.Or(strings.Join(d.Words(), " "), d.Tree)
+		list.Corrections = append(list.Corrections, savedCorrection{correction{idOf(e.Key), e.Tree}, text, e.Sent()})
 	}
 	return list, nil
 }

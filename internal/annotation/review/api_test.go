@@ -6,9 +6,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/annotation/draft"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
+	"github.com/treeline-nlp/treeline/producer"
 )
 
 func TestParse(t *testing.T) {
@@ -64,6 +66,45 @@ func TestCorrectAmendWithdraw(t *testing.T) {
 	s.expect(200, `{"id":"words:`, "POST api/corrections", "(S (N a))")
 	s.expect(404, `{"error":"the API has no /api/trees"}`, "GET api/trees", "")
 	s.expect(405, `{"error":"/api/corrections takes GET or POST"}`, "DELETE api/corrections", "")
+}
+
+func TestAnEditOutweighsALaterAcceptance(t *testing.T) {
+	t.Parallel()
+	s := startSite(t)
+	s.enqueue(sentence)
+	brokertest.Eventually(t, "the sentence is in the queue", func() bool { return call[status](s, "GET api/status", nil).Waiting == 1 })
+	s.expect(200, "", "POST api/corrections", `{"id": "doc", "tree": "`+onNoun+`"}`)
+	s.expect(200, "", "POST api/corrections", `{"id": "doc", "tree": "`+onVerb+`"}`, annotatorHeader, "second")
+	if got := s.export(corrections.WriteTreebank); got != onNoun {
+		t.Errorf("got %s", got)
+	}
+	got := s.export(corrections.WriteJSON)
+	if !strings.Contains(got, `"first","metadata":`+metadata+"}") ||
+		!strings.HasSuffix(got, `"second","metadata":`+metadata+`,"unedited":true}`) {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestTwoTextsWithOneID(t *testing.T) {
+	t.Parallel()
+	s := startSite(t)
+	first := call[saved](s, "POST api/corrections", correction{sentenceID{ID: "doc"}, onVerb})
+	s.expect(200, `"warning":"another text`, "POST api/corrections", `{"id": "doc", "tree": "(S (N a))"}`)
+	s.expect(200, "(S (N a))", "GET api/correction?id=doc", "")
+	s.expect(400, "text_hash", "GET api/correction?id=doc&text_hash=xyz", "")
+	s.expect(200, "{}", "DELETE api/correction?id=doc&text_hash="+first.TextHash, "")
+	if got := s.export(corrections.WriteTreebank); got != "(S (N a))" {
+		t.Errorf("withdrawing one left %q", got)
+	}
+}
+
+func TestPageReadsTheSidecarsEncoding(t *testing.T) {
+	t.Parallel()
+	s := startSite(t, func(c *Config) { c.Decoder.Encoding = "windows-1252" })
+	s.Write(producer.Record{Topic: s.Topics.Corrections, Value: []byte("{\"annotator\": \"first\", \"tree\": \"(S (N caf\xe9))\"}")})
+	s.expect(200, "", "POST api/corrections", "(S (N thé))")
+	s.expect(200, `"text":"café"`, "GET api/corrections", "")
+	s.expect(200, `"text":"thé"`, "GET api/corrections", "")
 }
 
 func TestNoListIsGivenBeforeItIsWhole(t *testing.T) {

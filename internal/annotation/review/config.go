@@ -54,7 +54,7 @@ func (c *Config) AddFlags(flags *pflag.FlagSet) {
 
 // Settle reads the token, and reports every setting that is wrong.
 func (c *Config) Settle() error {
-	problems := []error{c.readToken()}
+	problems := []error{c.readToken(), c.Decoder.Validate()}
 	for _, text := range c.TrustedProxies {
 		prefix, err := parseRange(strings.TrimSpace(text))
 		if err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
+	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/schemas"
@@ -33,6 +34,7 @@ func TestPage(t *testing.T) {
 		"broker outage":                  {run: brokerOutage, patience: 2 * time.Second},
 		"keys typed ahead of the server": {run: typingAhead},
 		"try it, with text that is HTML": {run: tryIt},
+		"traces and function tags":       {run: tracesAndFunctionTags},
 		"grammars":                       {run: grammarsPage},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -141,6 +143,9 @@ func goingBack(s *site, b *tab) {
 	b.read(".sentence", "the dog saw")
 	b.press("\r")
 	s.expectCorrection(1, onVerb)
+	if got := s.export(corrections.WriteJSON); !strings.HasSuffix(got, `"metadata":`+metadata+`,"unedited":true}`) {
+		s.t.Errorf("the acceptance is %s", got)
+	}
 	b.read(".sentence", "a bird chased")
 
 	b.press("b")
@@ -148,6 +153,9 @@ func goingBack(s *site, b *tab) {
 	wrapByKeys(b)
 	b.press("\r")
 	s.expectCorrection(2, onNoun)
+	if got := s.export(corrections.WriteJSON); strings.Contains(got, "unedited") {
+		s.t.Errorf("the amendment is %s", got)
+	}
 	b.read(".sentence", "a bird chased")
 
 	b.choose("Saved")
@@ -155,6 +163,37 @@ func goingBack(s *site, b *tab) {
 	b.choose("Withdraw")
 	s.expectCorrection(3, "")
 	b.read("h1", "Nothing saved yet")
+}
+
+func tracesAndFunctionTags(s *site, b *tab) {
+	const sent = "( (S (NP-SBJ-1 (DT the) (NN dog)) (VP (VBD saw) (NP (-NONE- *-1)) (NP (DT a) (NN cat)) " +
+		"(PP-MNR (IN with) (NP (DT the) (NN stick)))) (. .)) (COMMENT {not (quite) sure}))"
+	s.expect(200, "", "POST api/corrections", `{"id": "doc", "tree": "`+sent+`"}`)
+	s.expect(200, "", "POST api/corrections", "( (CODE <P_12>))")
+	b.choose("Saved")
+	b.choose("( (CODE")
+	b.read(".word.empty", "<P_12>")
+	b.choose("Close")
+	b.choose(sentence)
+	b.read(".word.empty", "*-1")
+	b.click(node("NP-SBJ-1 0-2"))
+	b.press("x")
+	b.read("#problem", "would orphan *-1")
+
+	b.press("r")
+	wrapByKeys(b)
+	b.press("ge")
+	b.await(`document.querySelector("dialog textarea").value.includes("(-NONE- *-1))\n")`)
+	b.run(`(text => text.value = text.value.replace("(NP (DT a)", "(NP-TTL (DT a)"))(document.querySelector("dialog textarea"))`)
+	b.choose("Apply")
+	b.see(node("NP-TTL 3-5"))
+	b.seeNo("dialog")
+	b.press("\r")
+	s.Read(s.Topics.Corrections, 3)
+	want := strings.NewReplacer("(NP (DT a)", "(NP (NP-TTL (DT a)", "stick)))", "stick))))").Replace(sent) + "\n( (CODE <P_12>))"
+	if got := s.export(corrections.WriteTreebank); got != want {
+		s.t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
 }
 
 func typingAhead(s *site, b *tab) {

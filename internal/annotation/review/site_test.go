@@ -12,6 +12,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
@@ -26,6 +27,7 @@ import (
 
 const (
 	sentence = "the dog saw a cat with the stick ."
+	metadata = `{"post":12345678901234567890}`
 	// onVerb is what the toy grammar makes of the sentence, and onNoun is its other reading.
 	onVerb = "(ROOT (S (NP (DT the) (NN dog)) (VP (VBD saw) (NP (DT a) (NN cat)) (PP (IN with) (NP (DT the) (NN stick)))) (. .)))"
 	onNoun = "(ROOT (S (NP (DT the) (NN dog)) (VP (VBD saw) (NP (NP (DT a) (NN cat)) (PP (IN with) (NP (DT the) (NN stick))))) (. .)))"
@@ -113,8 +115,11 @@ func (s *site) enqueue(sentences ...string) {
 	s.t.Helper()
 	grammar, err := toyGrammar()
 	must(s.t, err)
+	var input schemas.Input
 	for i, text := range sentences {
 		t := &schemas.Tree{Id: "doc", SentenceIndex: int32(i), Confidence: float64(i) / 10, Grammar: grammar.Version()}
+		must(s.t, schemas.Unmarshal([]byte(`{"metadata": `+metadata+`}`), "", &input))
+		t.Metadata = input.GetMetadata()
 		for word := range strings.FieldsSeq(text) {
 			t.Tokens = append(t.Tokens, &schemas.Token{Text: word})
 		}
@@ -160,6 +165,15 @@ func call[Answer any](s *site, route string, body any) (answer Answer) {
 	}
 	must(s.t, json.Unmarshal([]byte(text), &answer))
 	return answer
+}
+
+func (s *site) export(write func(io.Writer, []corrections.Sentence) error) string {
+	s.t.Helper()
+	var out strings.Builder
+	store, _, err := corrections.NewReader(s.Cluster, schemas.Decoder{}).Load(s.t.Context())
+	must(s.t, err)
+	must(s.t, write(&out, store.Sentences()))
+	return strings.TrimSpace(out.String())
 }
 
 // expectCorrection waits for the topic's nth record, counted from 1. An empty tree stands for a withdrawal.

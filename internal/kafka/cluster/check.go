@@ -37,6 +37,17 @@ func (c *Cluster) Check(ctx context.Context, topics ...string) error {
 	return nil
 }
 
+// Partitions returns how many partitions a topic has, which is 0 if it does not exist.
+func (c *Cluster) Partitions(ctx context.Context, topic string) (int, error) {
+	client, closeClient := c.admin()
+	defer closeClient()
+	metadata, err := client.Metadata(ctx, &kafka.MetadataRequest{Topics: []string{topic}})
+	if err != nil || len(metadata.Topics) == 0 {
+		return 0, err
+	}
+	return len(metadata.Topics[0].Partitions), nil
+}
+
 // Await is Check for a service, which may start before its brokers: it waits for one to answer, and logs why none does.
 // Refused credentials and an untrusted certificate fail at once.
 func (c *Cluster) Await(ctx context.Context) error {

@@ -1,10 +1,9 @@
 package sidecar
 
 import (
-	"slices"
+	"maps"
 	"time"
 
-	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 )
 
@@ -27,32 +26,25 @@ type backlog struct {
 	held      bool
 	lastRound time.Time
 
-	burst, latest time.Time
-	// records and changed identify the mail and the state that this was worked out from.
-	records int
-	changed <-chan struct{}
+	progress
 }
 
-func newBacklog(state registry.State, m mail) backlog {
-	var last registry.Decision
-	if n := len(state.Decisions); n > 0 {
-		last = state.Decisions[n-1]
-	}
-	_, fresh := m.book.Split(last.GetCorrections())
+// newBacklog needs the inbox's lock.
+func newBacklog(state registry.State, in *inbox) backlog {
+	last := state.LastDecision()
 	b := backlog{
-		fresh: len(fresh), lastRound: last.Time, burst: m.burst, latest: m.latest, records: m.records,
-		worthRepeating: len(m.book) > 0 && (last.GetBase() != state.Base() || last.GetOutcome() == Failed),
+		fresh: in.countSince(last.GetCorrections()), lastRound: last.Time,
+		progress:       progress{maps.Clone(in.corrections), maps.Clone(in.requests), in.burst, in.latest},
+		worthRepeating: len(in.corrections) > 0 && (last.GetBase() != state.Base() || last.GetOutcome() == Failed),
 	}
-	for partition, next := range m.requests {
+	for partition, next := range in.requests {
 		b.requested = b.requested || next > last.GetControl()[partition]
 	}
 	if hold := state.Latest().GetHold(); hold != nil {
-		_, since := m.book.Split(hold.GetCorrections())
-		b.held = len(since) == 0
+		b.held = in.countSince(hold.GetCorrections()) == 0
 	}
 	if active, _ := state.Version(state.Active()); active.By.Sidecar {
-		withdrawn := m.book.WithdrawnSince(active.GetCorrections())
-		b.tainted = slices.ContainsFunc(withdrawn, func(e corrections.Entry) bool { return !heldOut(e.Tree) })
+		b.tainted = in.withdrawnSince(active.GetCorrections())
 	}
 	return b
 }

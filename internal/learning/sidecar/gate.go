@@ -3,6 +3,7 @@ package sidecar
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -20,6 +21,8 @@ const (
 	// minF1 is what a grammar must score on corrections like those that it learned from. On noise it can beat its rival
 	// merely by guessing flat trees, but it cannot come near this.
 	minF1 = 45
+	// maxBracketLoss is the F1 on brackets alone that a gain on function tags may cost.
+	maxBracketLoss = 0.5
 )
 
 // gate decides whether a candidate replaces its rival.
@@ -36,57 +39,86 @@ type verdict struct {
 }
 
 func (g gate) judge(ctx context.Context, candidate, rival, base *parserkit.Grammar) (verdict, error) {
-	heldOut, err := g.compare(ctx, candidate, rival, g.heldOut)
+	heldOut, tagged, err := g.compare(ctx, candidate, rival, g.heldOut)
 	if err != nil || len(g.regression) == 0 {
-		return g.weigh(heldOut, nil, 0), err
+		return g.weigh(heldOut, tagged, nil, 0), err
 	}
-	regression, err := g.compare(ctx, candidate, rival, g.regression)
+	regression, _, err := g.compare(ctx, candidate, rival, g.regression)
 	if err != nil || base == rival {
-		return g.weigh(heldOut, regression, regression.GetRivalF1()), err
+		return g.weigh(heldOut, tagged, regression, regression.GetRivalF1()), err
 	}
 	baseCounts, err := Score(ctx, base, g.regression, g.cores)
-	return g.weigh(heldOut, regression, eval.Sum(baseCounts).F1()), err
+	return g.weigh(heldOut, tagged, regression, eval.Sum(baseCounts).F1()), err
 }
 
 // weigh holds the candidate to the base's regression score too, or each round could give away the tolerance anew.
-func (g gate) weigh(heldOut, regression *schemas.Comparison, baseF1 float64) verdict {
+// Tagged is heldOut with function tags counted, or nil.
+func (g gate) weigh(heldOut, tagged, regression *schemas.Comparison, baseF1 float64) verdict {
 	v := verdict{heldOut: heldOut, regression: regression}
-	gain := heldOut.GetCandidateF1() - heldOut.GetRivalF1()
+	gain, p, counting := heldOut.GetCandidateF1()-heldOut.GetRivalF1(), heldOut.GetPValue(), ""
+	// Corrections may teach function tags and little else.
+	if taggedGain := tagged.GetCandidateF1() - tagged.GetRivalF1(); (gain <= 0 || p > maxP) && gain >= -maxBracketLoss && taggedGain > 0 {
+		gain, p, counting = taggedGain, tagged.GetPValue(), ", counting function tags"
+	}
 	loss := max(regression.GetRivalF1(), baseF1) - regression.GetCandidateF1()
 	switch {
 	case gain <= 0:
 		v.reason = fmt.Sprintf("no better on held-out corrections (%+.2f F1)", gain)
-	case heldOut.GetPValue() > maxP:
+	case p > maxP:
 		v.reason = fmt.Sprintf("a gain of %.2f F1 on held-out corrections could be chance", gain)
 	case heldOut.GetCandidateF1() < minF1:
 		v.reason = fmt.Sprintf("under %d F1 on held-out corrections: they are too few for their scheme, or they are noise", minF1)
 	case loss > g.tolerance:
 		v.reason = fmt.Sprintf("loses %.2f F1 on the regression treebank, where %g is allowed", loss, g.tolerance)
 	default:
-		v.passed, v.reason = true, fmt.Sprintf("gains %.2f F1 on held-out corrections", gain)
+		v.passed, v.reason = true, fmt.Sprintf("gains %.2f F1 on held-out corrections%s", gain, counting)
 	}
 	return v
 }
 
-func (g gate) compare(ctx context.Context, candidate, rival *parserkit.Grammar, gold []*tree.Tree) (*schemas.Comparison, error) {
-	ours, err := Score(ctx, candidate, gold, g.cores)
+// compare scores the brackets alone, and then with their function tags if the trees have any.
+func (g gate) compare(
+	ctx context.Context, candidate, rival *parserkit.Grammar, gold []*tree.Tree,
+) (bare, tagged *schemas.Comparison, _ error) {
+	ours, err := parseAll(ctx, candidate, gold, g.cores)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	theirs, err := Score(ctx, rival, gold, g.cores)
+	theirs, err := parseAll(ctx, rival, gold, g.cores)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
+	bare, err = bootstrap(count(gold, ours, false), count(gold, theirs, false))
+	if err == nil && slices.ContainsFunc(gold, hasFunctionTags) {
+		tagged, err = bootstrap(count(gold, ours, true), count(gold, theirs, true))
+	}
+	return bare, tagged, err
+}
+
+func bootstrap(ours, theirs []eval.Counts) (*schemas.Comparison, error) {
 	difference, err := eval.Bootstrap(theirs, ours)
 	return &schemas.Comparison{
-		Sentences: int32(len(gold)), CandidateF1: eval.Sum(ours).F1(), RivalF1: eval.Sum(theirs).F1(), PValue: difference.P,
+		Sentences: int32(len(ours)), CandidateF1: eval.Sum(ours).F1(), RivalF1: eval.Sum(theirs).F1(), PValue: difference.P,
 	}, err
 }
 
-// Score parses the words of clean trees, and compares each parse with its tree.
+// Score parses the words of trees, and compares the brackets of each parse with those of its tree.
 func Score(ctx context.Context, g *parserkit.Grammar, gold []*tree.Tree, cores int) ([]eval.Counts, error) {
+	parses, err := parseAll(ctx, g, gold, cores)
+	return count(gold, parses, false), err
+}
+
+func count(gold, parses []*tree.Tree, functionTags bool) []eval.Counts {
+	counts, cleaner := make([]eval.Counts, len(gold)), tree.Cleaner{FunctionTags: functionTags}
+	for i := range gold {
+		counts[i] = eval.Compare(cleaner.Clean(gold[i]), cleaner.Clean(parses[i]))
+	}
+	return counts
+}
+
+func parseAll(ctx context.Context, g *parserkit.Grammar, gold []*tree.Tree, cores int) ([]*tree.Tree, error) {
 	const batchSize = 32
-	counts := make([]eval.Counts, len(gold))
+	parses := make([]*tree.Tree, len(gold))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(cores)
 	for start := 0; start < len(gold); start += batchSize {
@@ -98,10 +130,10 @@ func Score(ctx context.Context, g *parserkit.Grammar, gold []*tree.Tree, cores i
 			}
 			results, err := g.ParseBatch(ctx, sentences, parserkit.Options{})
 			for i, r := range results {
-				counts[start+i] = eval.Compare(batch[i], tree.Clean(r.Tree))
+				parses[start+i] = r.Tree
 			}
 			return err
 		})
 	}
-	return counts, group.Wait()
+	return parses, group.Wait()
 }

@@ -86,15 +86,21 @@ func (s *site) setRegression(trees []*tree.Tree) {
 	must(s.t, os.WriteFile(s.config.Regression[0], []byte(toybank.Text(trees)), 0o600))
 }
 
-func (s *site) correct(trees []*tree.Tree)  { s.send(trees, (*tree.Tree).String) }
-func (s *site) withdraw(trees []*tree.Tree) { s.send(trees, func(*tree.Tree) string { return "" }) }
+func (s *site) correct(trees []*tree.Tree) {
+	must(s.t, corrections.Send(s.t.Context(), s.Cluster, s.simulate(trees)))
+}
+func (s *site) withdraw(trees []*tree.Tree) {
+	must(s.t, corrections.Withdraw(s.t.Context(), s.Cluster, s.simulate(trees)))
+}
 
-func (s *site) send(trees []*tree.Tree, value func(*tree.Tree) string) {
-	var all []*schemas.Correction
+func (s *site) simulate(trees []*tree.Tree) (all []*schemas.Correction) {
 	for _, t := range trees {
-		all = append(all, &schemas.Correction{Id: corrections.WordsID(t), Tree: value(t), Annotator: "simulated"})
+		c := &schemas.Correction{Tree: t.String()}
+		_, err := corrections.Complete(c, "simulated")
+		must(s.t, err)
+		all = append(all, c)
 	}
-	must(s.t, corrections.Send(s.t.Context(), s.Cluster, all))
+	return all
 }
 
 // retrain asks for a round, and checks its outcome.

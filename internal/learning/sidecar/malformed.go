@@ -29,7 +29,7 @@ func (s *sidecar) sortOutMalformed(ctx context.Context, c *cluster.Cluster) erro
 			}
 			s.Log.Warn("a correction went to dead letters", "partition", record.Partition, "offset", record.Offset, "cause", cause)
 			kind = "malformed"
-		case entry.Tree == nil:
+		case entry.Tree == "":
 			kind = "withdrawal"
 		}
 		s.metrics.records.WithLabelValues(kind).Inc()

@@ -55,7 +55,7 @@ func (m *metrics) observe(state registry.State, b backlog) {
 	if len(state.Decisions) == 0 {
 		return
 	}
-	last := state.Decisions[len(state.Decisions)-1]
+	last := state.LastDecision()
 	m.lastRound.Set(float64(last.Time.Unix()))
 	m.agreement.Set(last.GetAgreement())
 	if figures := last.GetHeldOut(); figures != nil {

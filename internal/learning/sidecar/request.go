@@ -39,18 +39,17 @@ func Request(ctx context.Context, c *cluster.Cluster, by string) error {
 
 // Await returns the decision of the round that answers every request so far.
 func Await(ctx context.Context, c *cluster.Cluster, reg *registry.Registry) (registry.Decision, error) {
-	requests := newInbox(c, schemas.Decoder{})
+	requests := newInbox(c, schemas.Decoder{}, nil)
 	if err := consumer.Replay(ctx, c.Consumer(c.Topics.Control), requests.addControl); err != nil {
 		return registry.Decision{}, fmt.Errorf("cannot read %s: %w", c.Topics.Control, err)
 	}
-	m := requests.snapshot()
-	if len(m.requests) == 0 {
+	if len(requests.requests) == 0 {
 		return registry.Decision{}, errors.New("no round has been requested")
 	}
 	for {
 		state, changed := reg.Watch()
-		if !newBacklog(state, m).requested {
-			return state.Decisions[len(state.Decisions)-1], nil
+		if !requests.backlog(state).requested {
+			return state.LastDecision(), nil
 		}
 		select {
 		case <-changed:

@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/tree"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -40,7 +42,7 @@ type round struct {
 
 // round runs one, if it is still due once the topics have been read to their ends. An error means that Kafka failed.
 func (s *sidecar) round(ctx context.Context) error {
-	// The registry comes first, so that the mail has all that its last decision covers.
+	// The registry comes first, so that the inbox has all that its last decision covers.
 	state, err := s.registry.Sync(ctx)
 	if err == nil {
 		err = s.inbox.sync(ctx)
@@ -48,17 +50,16 @@ func (s *sidecar) round(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	m := s.inbox.snapshot()
-	r := round{sidecar: s, state: state, backlog: newBacklog(state, m)}
+	b, sentences := s.inbox.snapshot(state)
+	r := round{sidecar: s, state: state, backlog: b}
 	trigger := s.due(r.backlog, time.Now())
 	if trigger == "" {
 		return nil
 	}
-	sentences := m.book.Sentences()
 	s.Log.Info("starting a round", "trigger", trigger, "sentences", len(sentences), "base", registry.Name(state.Base()))
 	defer s.metrics.startRound()()
 
-	r.decision = &schemas.Decision{Base: state.Base(), Rival: state.Active(), Corrections: m.corrections, Control: m.requests}
+	r.decision = &schemas.Decision{Base: state.Base(), Rival: state.Active(), Corrections: b.corrections, Control: b.requests}
 	shared, agreement := corrections.Agreement(sentences)
 	r.decision.Shared, r.decision.Agreement = int32(shared), agreement
 	if active, _ := state.Version(state.Active()); r.backlog.tainted && !r.backlog.held {
@@ -87,7 +88,7 @@ func (r *round) contest(ctx context.Context, sentences []corrections.Sentence) (
 	}
 	if len(learn) == 0 || len(test) < minHeldOut {
 		r.settle(Skipped, fmt.Sprintf("too few corrections: %d of %d sentences are held out, and the gate needs %d, or about %d in all",
-			len(test), len(sentences), minHeldOut, minHeldOut*heldOutOneIn))
+			len(test), len(learn)+len(test), minHeldOut, minHeldOut*heldOutOneIn))
 		return nil, nil
 	}
 	base, err := r.load(ctx, r.decision.GetBase())
@@ -100,7 +101,7 @@ func (r *round) contest(ctx context.Context, sentences []corrections.Sentence) (
 			return nil, err
 		}
 	}
-	candidate, err := parserkit.Adapt(ctx, base, learn, parserkit.AdaptOptions{Workers: r.cores()})
+	candidate, err := r.adapt(ctx, base, learn)
 	if err != nil {
 		return nil, fmt.Errorf("training failed: %w", err)
 	}
@@ -118,6 +119,18 @@ func (r *round) contest(ctx context.Context, sentences []corrections.Sentence) (
 	}
 	r.settle(Published, v.reason)
 	return candidate, nil
+}
+
+// adapt learns function tags too, if the trees have them and the base can.
+func (r *round) adapt(ctx context.Context, base *parserkit.Grammar, trees []*tree.Tree) (*parserkit.Grammar, error) {
+	opts := parserkit.AdaptOptions{Workers: r.cores(), FunctionTags: slices.ContainsFunc(trees, hasFunctionTags)}
+	candidate, err := parserkit.Adapt(ctx, base, trees, opts)
+	if err != nil && opts.FunctionTags && ctx.Err() == nil {
+		r.Log.Warn("learning without function tags", "cause", err)
+		opts.FunctionTags = false
+		return parserkit.Adapt(ctx, base, trees, opts)
+	}
+	return candidate, err
 }
 
 func (r *round) load(ctx context.Context, version string) (*parserkit.Grammar, error) {

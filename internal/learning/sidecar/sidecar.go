@@ -70,12 +70,16 @@ func (s *sidecar) run(ctx context.Context, c *cluster.Cluster) (err error) {
 		return err
 	}
 	defer s.registry.Close()
-	s.inbox = newInbox(c, s.Decoder)
+	s.inbox = newInbox(c, s.Decoder, s.Log)
+	s.inbox.follow(s.registry.State())
 
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return s.inbox.corrections.Run(ctx, s.inbox.addCorrection) })
-	group.Go(func() error { return s.inbox.control.Run(ctx, s.inbox.addControl) })
-	group.Go(func() error { return s.sortOutMalformed(ctx, c) })
+	group.Go(func() error { return s.inbox.correctionsTopic.Run(ctx, s.inbox.addCorrection) })
+	group.Go(func() error { return s.inbox.controlTopic.Run(ctx, s.inbox.addControl) })
+	group.Go(func() error {
+		_ = s.inbox.sync(ctx) // The two readings would slow each other. The loop reports a failure.
+		return s.sortOutMalformed(ctx, c)
+	})
 	group.Go(func() error {
 		s.audit(ctx, c)
 		return nil
@@ -110,13 +114,21 @@ func (s *sidecar) loop(ctx context.Context) error {
 		return err
 	}
 	s.caughtUp.Store(true)
-	s.Log.Info("the sidecar has read the corrections", "records", len(s.inbox.snapshot().book))
-	var known backlog
+	s.inbox.live.Store(true)
+	s.Log.Info("the sidecar has read the corrections", "records", s.inbox.records.Load())
+	// The backlog is worked out again only when the registry has changed, or a record has come.
+	var (
+		known        backlog
+		knownState   <-chan struct{}
+		knownRecords int64
+	)
 	for ; ctx.Err() == nil; sleep(ctx, pollInterval) {
 		state, changed := s.registry.Watch()
-		if mail := s.inbox.snapshot(); known.changed != changed || known.records != mail.records {
-			known = newBacklog(state, mail)
-			known.changed = changed
+		if changed != knownState {
+			s.inbox.follow(state)
+		}
+		if records := s.inbox.records.Load(); changed != knownState || records != knownRecords {
+			known, knownState, knownRecords = s.inbox.backlog(state), changed, records
 			s.metrics.observe(state, known)
 		}
 		if s.due(known, time.Now()) == "" {

@@ -17,6 +17,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
+	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -59,6 +60,40 @@ func TestOnlyABetterGrammarIsPublished(t *testing.T) {
 	}
 	s.wantActive(first.GetCandidate())
 	awaitMetric(t, server, `treeline_sidecar_rounds_total{outcome="published"} 1`)
+}
+
+// The corrections have the base's own brackets, so function tags are all that there is to gain.
+func TestFunctionTagsAreLearned(t *testing.T) {
+	t.Parallel()
+	s := newEmptySite(t)
+	base, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(1, 100), parserkit.TrainOptions{Cycles: 1, Grammars: 1})
+	must(t, err)
+	s.release(base.Bytes())
+	s.start()
+	trees := toybank.Everyday.Trees(2, 150)
+	for _, t := range trees {
+		t.Children[0].Children[0].Label = "NP-SBJ-1"
+	}
+	s.correct(trees)
+	file, err := s.registry.Fetch(t.Context(), s.retrain(Published).GetCandidate())
+	must(t, err)
+	learned, err := parserkit.Decode(file)
+	must(t, err)
+	r, err := learned.Parse(t.Context(), parserkit.Sentence{Words: toybank.Everyday.Trees(3, 1)[0].Words()}, parserkit.Options{})
+	if err != nil || !strings.HasPrefix(r.Tree.String(), "(ROOT (S (NP-SBJ (DT") {
+		t.Errorf("got %v, %v", r.Tree, err)
+	}
+}
+
+func TestBaseWithNoSpanModelLearnsAllButFunctionTags(t *testing.T) {
+	s := newSite(t)
+	s.start()
+	trees := toybank.Medical.Trees(2, 100)
+	for _, t := range trees {
+		t.Children[0].Children[0].Label = "NP-SBJ"
+	}
+	s.correct(trees)
+	s.retrain(Published)
 }
 
 func TestRoundsStartByThemselves(t *testing.T) {
@@ -184,8 +219,8 @@ func TestOfTwoSidecarsOneActivates(t *testing.T) {
 
 func TestMalformedCorrectionIsADeadLetterOnce(t *testing.T) {
 	s := newSite(t)
-	malformed := []string{"(S (NP broken)", `{"id": "d"}`}
-	for _, value := range malformed {
+	bad := []string{"(S (NP broken)", `{"id": "d"}`}
+	for _, value := range bad {
 		s.Write(producer.Record{Topic: s.Topics.Corrections, Value: []byte(value)})
 		s.Write(producer.Record{Topic: s.Topics.Corrections, Value: []byte("(S (NN sound))")})
 		server, stop := s.start()
@@ -200,7 +235,7 @@ func TestMalformedCorrectionIsADeadLetterOnce(t *testing.T) {
 			t.Errorf("the cause is %q", letter.GetCause())
 		}
 	}
-	if !slices.Equal(got, malformed) {
+	if !slices.Equal(got, bad) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -3,6 +3,7 @@ package sidecar
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"slices"
 	"strings"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
@@ -18,14 +19,26 @@ func heldOut(t *tree.Tree) bool {
 	return binary.BigEndian.Uint64(sum[:])%heldOutOneIn == 0
 }
 
-// split returns the trees to learn from, and those to judge by.
+// isHeldOut is also true for a tree with no words, which is not learned from either.
+func isHeldOut(e *corrections.Entry) bool {
+	t := e.Clean()
+	return t == nil || heldOut(t)
+}
+
+// split returns the trees to learn from, and those to judge by. Both are clean, but for their function tags.
 func split(sentences []corrections.Sentence) (learn, test []*tree.Tree) {
 	for _, s := range sentences {
-		if heldOut(s.Tree) {
-			test = append(test, tree.Clean(s.Tree))
-		} else {
-			learn = append(learn, s.Tree)
+		switch t := s.Vote(); {
+		case t == nil:
+		case heldOut(t):
+			test = append(test, t)
+		default:
+			learn = append(learn, t)
 		}
 	}
 	return learn, test
+}
+
+func hasFunctionTags(t *tree.Tree) bool {
+	return !t.IsLeaf() && (tree.Category(t.Label) != t.Label || slices.ContainsFunc(t.Children, hasFunctionTags))
 }

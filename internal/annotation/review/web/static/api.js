@@ -38,8 +38,8 @@ async function call(method, path, body) {
 }
 
 /** @param {SentenceID} sentence */
-export function query({ id, sentence_index }) {
-  return new URLSearchParams({ id, sentence_index: String(sentence_index) });
+export function query({ id, sentence_index, text_hash = "" }) {
+  return new URLSearchParams({ id, sentence_index: String(sentence_index), text_hash });
 }
 
 /** @type {() => Promise<Status>} */
@@ -58,10 +58,10 @@ export const edit = (draft, edit, manual) => call("POST", "edit", { draft, edit,
 export const next = () => call("POST", "queue/next");
 
 /** @type {(sentence: SentenceID) => Promise<void>} */
-export const skip = ({ id, sentence_index }) => call("POST", "queue/skip", { id, sentence_index });
+export const skip = ({ id, sentence_index, text_hash }) => call("POST", "queue/skip", { id, sentence_index, text_hash });
 
-/** @type {(sentence: SentenceID, tree: string) => Promise<SentenceID>} */
-export const save = ({ id, sentence_index }, tree) => call("POST", "corrections", { id, sentence_index, tree });
+/** @type {(sentence: SentenceID, tree: string, unedited: boolean) => Promise<{warning?: string}>} */
+export const save = ({ id, sentence_index }, tree, unedited) => call("POST", "corrections", { id, sentence_index, tree, unedited });
 
 /** @type {(offset: number) => Promise<{corrections: SavedCorrection[], total: number}>} */
 export const corrections = (offset) => call("GET", `corrections?offset=${offset}`);

@@ -5,6 +5,7 @@
  * @typedef {Span & {label: string}} Phrase
  * @typedef {Phrase & {confidence: number}} Bracket
  * @typedef {{tag: string, confidence: number}} ScoredTag
+ * @typedef {{tree: string, position: number, parent: number}} Empty
  * @typedef {ScoredTag & {text: string, alternatives?: ScoredTag[], pinned?: boolean}} Token
  */
 
@@ -13,8 +14,10 @@
  * @property {Token[]} tokens
  * @property {Bracket[]} constituents
  * @property {Bracket[]} [alternatives]
+ * @property {Empty[]} [empty]
+ * @property {string[]} [outer]
  * @property {(Phrase & {forbid: boolean})[]} [constraints]
- * @property {{added?: Phrase[], removed?: Phrase[], retagged?: number[], held_back?: Phrase[]}} [changes]
+ * @property {{added?: Phrase[], removed?: Phrase[], retagged?: number[], held_back?: Phrase[], warnings?: string[]}} [changes]
  * @property {string} tree
  * @property {number} confidence
  * @property {boolean} fallback
@@ -30,7 +33,7 @@
  * @typedef {"relabel" | "wrap" | "remove" | "replace" | "move" | "split" | "join" | "rewrite" | "confirm" | "release" | "reset" |
  *   "refresh"} EditKind
  * @typedef {Partial<Place> & {kind: EditKind, label?: string, with?: Phrase, parent?: number, offset?: number, tree?: string}} Edit
- * @typedef {{id: string, sentence_index: number}} SentenceID
+ * @typedef {{id: string, sentence_index: number, text_hash?: string}} SentenceID
  * @typedef {SentenceID & {random?: boolean, draft: Draft}} Task
  * @typedef {SentenceID & {tree: string, text: string, time: string}} SavedCorrection
  */

@@ -48,9 +48,9 @@ export class Editor {
     const save = {
       name: "Save", key: "Enter", failure: "Not saved. Your tree is kept here: save it again in a moment",
       run: async () => {
-        await api.save(task, this.session.draft.tree);
+        const { warning } = await api.save(task, this.session.draft.tree, this.session.unedited);
         this.session.history.forget();
-        notify("Saved");
+        notify(warning ? `Saved: ${warning}` : "Saved");
         refreshStatus();
         await onSaved();
       },

@@ -8,7 +8,7 @@ const storedSteps = 20;
 const storedDrafts = 10;
 
 /**
- * @typedef {{draft: Draft, place: Place}} Step
+ * @typedef {{draft: Draft, place: Place, edited?: boolean}} Step
  * @typedef {{key: string, steps: Step[], at: number}} Stored
  */
 
@@ -20,7 +20,7 @@ export class History {
    */
   constructor(task, place) {
     this.key = keyOf(task);
-    const { steps, at } = stored().find((draft) => draft.key === this.key) ?? { steps: [{ draft: task.draft, place }], at: 0 };
+    const { steps, at } = stored().find((draft) => draft.key === this.key) ?? { steps: [{ draft: task.draft, place, edited: false }], at: 0 };
     this.steps = steps;
     this.at = at;
   }

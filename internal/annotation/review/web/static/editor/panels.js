@@ -51,7 +51,7 @@ export function sentence({ draft, place: { start, end } }) {
  * @returns {Child[]}
  */
 export function changes(draft) {
-  const { added = [], removed = [], retagged = [], held_back = [] } = draft.changes ?? {};
+  const { added = [], removed = [], retagged = [], held_back = [], warnings = [] } = draft.changes ?? {};
   const item = (/** @type {string} */ sign, /** @type {Phrase} */ phrase) =>
     html("span", { class: "change" }, html("b", {}, `${sign} ${phrase.label}`), ` ${excerpt(draft, phrase)}`);
   const items = [
@@ -60,6 +60,7 @@ export function changes(draft) {
     ...retagged.map((i) => item("→", { label: draft.tokens[i].tag, start: i, end: i + 1 })),
   ];
   return [
+    ...warnings.map((warning) => html("span", { class: "key doubtful warning" }, warning)),
     items.length > 0 && html("span", { class: "key changed" }, `The parser made ${counted(items.length, "more change")}`),
     ...items.slice(0, mostChangesShown),
     items.length > mostChangesShown && "…",

@@ -9,6 +9,7 @@ import { History } from "./history.js";
 export class Session {
   #lastJob = Promise.resolve();
   #failures = 0;
+  #opened;
 
   /**
    * @param {Task} task
@@ -17,9 +18,10 @@ export class Session {
    */
   constructor(task, manual, onChange) {
     this.manual = manual;
+    this.#opened = task.draft.tree;
     this.onChange = onChange;
     const opened = new Tree(task.draft);
-    this.history = new History(task, placeOf(opened.inReadingOrder().find((node) => node.doubtful) ?? opened.nodes[0]));
+    this.history = new History(task, placeOf(opened.inReadingOrder().find((node) => node.doubtful) ?? opened.nodes[0] ?? opened.root));
     this.tree = new Tree(this.draft);
     /** The selection runs from the anchor to the focus. */
     this.anchor = this.focus = this.#nearest(this.history.present.place);
@@ -27,6 +29,11 @@ export class Session {
 
   get draft() {
     return this.history.present.draft;
+  }
+
+  /** Whether the tree is the parser's, with nothing changed by hand. */
+  get unedited() {
+    return this.draft.grammar !== "" && (this.draft.tree === this.#opened || this.history.present.edited === false);
   }
 
   /** @returns {Place} */
@@ -86,7 +93,7 @@ export class Session {
    * @param {Edit} edit
    */
   async edit(edit) {
-    const place = this.place;
+    const [place, wasUnedited] = [this.place, this.unedited];
     const draft = await api.edit(this.draft, { ...place, ...edit }, this.manual);
     const label = edit.with?.label ?? edit.label ?? this.node?.label;
     const isPhrase = edit.kind === "wrap" || this.node?.kind === "phrase";
@@ -95,7 +102,8 @@ export class Session {
     this.tree = new Tree(draft);
     const same = this.tree.nodes.find((node) => isPhrase && node.kind === "phrase" && node.label === label && sameSpan(node, span));
     this.anchor = this.focus = same ?? this.#nearest(isPhrase ? place : this.tree.wordsOf({ start: place.start, end: place.start + 1 }));
-    this.history.push({ draft, place: this.place });
+    const byHand = !["confirm", "release", "reset", "refresh"].includes(edit.kind);
+    this.history.push({ draft, place: this.place, edited: byHand || !wasUnedited });
     clearProblem();
   }
 
@@ -109,7 +117,7 @@ export class Session {
   /** @param {Place} place */
   #nearest(place) {
     const { nodes } = this.tree;
-    return this.tree.at(place) ?? nodes.find((node) => node.start === place.start && holds(place, node)) ?? nodes[0];
+    return this.tree.at(place) ?? nodes.find((node) => node.start === place.start && holds(place, node)) ?? nodes[0] ?? this.tree.root;
   }
 }
 

@@ -11,6 +11,7 @@ const wordHeight = 28;
 const margin = 6;
 const corner = 6;
 const signWidth = 9;
+const longestNote = 16;
 /** A short sentence is drawn larger, by this much at most. */
 const mostEnlargement = 1.3;
 /** About what the rest of the page takes of the window's height. */
@@ -42,9 +43,9 @@ export class Drawing {
    */
   constructor(tree, room, zoom) {
     this.tree = tree;
-    const widths = new Map([tree.root, ...tree.nodes].map((node) => [node, labelWidth(node)]));
+    const widths = new Map([tree.root, ...tree.drawn].map((node) => [node, labelWidth(node)]));
     /** @type {Measures} */
-    this.measures = { label: (node) => widths.get(node) ?? 0, word: (node) => textWidth(tree.draft.tokens[node.index].text, "16px") };
+    this.measures = { label: (node) => widths.get(node) ?? 0, word: (node) => textWidth(shownText(node), node.kind === "empty" ? "13px" : "16px") };
     this.language = languageOf(tree.draft.tree);
     const lines = layOut(tree, this.measures, room / zoom - 2 * margin);
     const spare = lines.length > 1 ? 1 : Math.min(room / zoom / (lines[0].width + 2 * margin), (innerHeight - surroundings) / heightOf(lines[0]));
@@ -62,7 +63,7 @@ export class Drawing {
       "svg",
       { viewBox: `${-margin} ${-top} ${width} ${height}`, width: width * zoom, height: height * zoom, "aria-hidden": "true" },
       ...line.marks.filter((mark) => mark.children.length > 0).map((mark) => branches(mark, line)),
-      ...line.edges.slice(1).map((right, i) => this.#drawWord(this.tree.words[line.start + i], line.edges[i], right)),
+      ...line.edges.slice(1).map((right, i) => this.#drawWord(this.tree.columns[line.start + i], line.edges[i], right)),
       ...line.marks.map((mark) => this.#drawLabel(mark)),
     );
   }
@@ -76,11 +77,12 @@ export class Drawing {
     const y = labelHeight / 2 + 4;
     const element = svg(
       "g",
-      { class: "word", "data-word": node.index, lang: this.language },
+      { lang: this.language, ...(node.kind === "empty" ? { class: "word empty" } : { class: "word", "data-word": node.index }) },
+      node.kind === "empty" && svg("title", {}, node.text),
       svg("rect", { x: left, y, width: right - left, height: wordHeight - 2 }),
-      svg("text", { x: (left + right) / 2, y: y + wordHeight / 2 + 4.5 }, this.tree.draft.tokens[node.index].text),
+      svg("text", { x: (left + right) / 2, y: y + wordHeight / 2 + 4.5 }, shownText(node)),
     );
-    this.words.set(element, node);
+    if (node.kind !== "empty") this.words.set(element, node);
     return element;
   }
 
@@ -96,17 +98,17 @@ export class Drawing {
     const element = svg(
       "g",
       {
-        class: classes({ node: true, tag: node.kind === "word", doubtful, pinned, changed, resumed }),
+        class: classes({ node: true, tag: node.drawn.length === 0, empty: node.kind === "empty", doubtful, pinned, changed, resumed }),
         transform: `translate(${x} ${-height})`, "data-node": `${node.label} ${node.start}-${node.end}`,
       },
-      svg("title", {}, `${node.label}, ${pinned ? "pinned" : percent(node.confidence)}`),
+      svg("title", {}, `${node.label}, ${node.kind === "empty" ? "edited as text" : pinned ? "pinned" : percent(node.confidence)}`),
       frame("ring", 2.5),
       frame("frame", 0),
       (pinned || changed) && svg("path", { class: "sign", transform: `translate(${8 - width / 2} 0)`, d: pinned ? pinSign : changeSign }),
       svg("text", { x: pinned || changed ? signWidth / 2 : 0, y: 4.3 }, node.label,
         doubtful && svg("tspan", { dx: 3 }, percent(node.confidence))),
     );
-    this.labels.set(element, node);
+    if (node.kind !== "empty") this.labels.set(element, node);
     return element;
   }
 
@@ -130,6 +132,12 @@ export class Drawing {
 const pinSign = "M-2.5 -5h5v1l-1 .6v2.4l2 2v1h-3v3.5h-1v-3.5h-3v-1l2 -2v-2.4l-1 -.6z";
 const changeSign = "M0 -4.5l1.3 3.2l3.2 1.3l-3.2 1.3l-1.3 3.2l-1.3 -3.2l-3.2 -1.3l3.2 -1.3z";
 
+/** @param {TreeNode} leaf */
+function shownText({ kind, text }) {
+  const letters = [...text];
+  return kind === "empty" && letters.length > longestNote ? `${letters.slice(0, longestNote - 1).join("")}…` : text;
+}
+
 /** @param {Line} line */
 function heightOf(line) {
   return Math.max(...line.marks.map((mark) => mark.height));
@@ -138,7 +146,7 @@ function heightOf(line) {
 /** @param {TreeNode} node */
 function labelWidth(node) {
   const doubt = node.doubtful ? 3 + textWidth(percent(node.confidence), "10.5px") : 0;
-  const label = textWidth(node.label, node.kind === "word" ? "11.5px" : "600 12px");
+  const label = textWidth(node.label, node.drawn.length === 0 ? "11.5px" : "600 12px");
   return Math.max(label + doubt + (node.pinned || node.changed ? signWidth : 0) + 12, labelHeight + 2);
 }
 
@@ -158,7 +166,7 @@ function branches({ node, x, height, children, resumed, goesOn }, line) {
   const ends = [...(resumed ? [4] : []), ...(goesOn ? [line.width] : [])];
   return svg(
     "g",
-    { class: classes({ branches: true, doubtful: node.doubtful }) },
+    { class: classes({ branches: true, empty: node.kind === "empty", doubtful: node.doubtful }) },
     svg("path", { d: [...parts, ...ends.map((end) => `M${x} ${y}H${end}`)].join("") }),
     ...ends.map((end) => svg("path", { class: "arrow", d: `M${end - 4} ${y - 3.5}l4 3.5l-4 3.5` })),
   );

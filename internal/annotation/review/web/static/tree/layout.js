@@ -35,8 +35,8 @@ const tight = { stacked: 28, beside: 17 };
 
 /**
  * @typedef {object} Line
- * @property {number} start Its first word.
- * @property {number[]} edges Where each of its words begins, and where the last ends.
+ * @property {number} start Its first column.
+ * @property {number[]} edges Where each of its columns begins, and where the last ends.
  * @property {Mark[]} marks
  * @property {Spacing} spacing
  * @property {number} width
@@ -50,7 +50,7 @@ const tight = { stacked: 28, beside: 17 };
  */
 export function layOut(tree, measures, room) {
   const widths = columnWidths(tree, measures);
-  const indent = tree.nodes.reduce((widest, node) => Math.max(widest, node.kind === "phrase" ? measures.label(node) : 0), 0) + tail;
+  const indent = tree.drawn.reduce((widest, node) => Math.max(widest, node.drawn.length > 0 ? measures.label(node) : 0), 0) + tail;
   const breaks = lineBreaks(tree, widths, room - 2 * tail, indent);
   return breaks.slice(1).map((end, i) => {
     const edges = [i > 0 ? indent : 0];
@@ -58,7 +58,7 @@ export function layOut(tree, measures, room) {
     const width = edges[edges.length - 1] + (end < widths.length ? tail : 0);
     const line = { start: breaks[i], edges, marks: [], spacing: breaks.length > 2 ? tight : roomy, width };
     // A root with one child says nothing.
-    place(tree.root.children.length > 1 ? tree.root : tree.root.children[0], line, measures);
+    place(tree.root.drawn.length > 1 ? tree.root : tree.root.drawn[0], line, measures);
     return line;
   });
 }
@@ -69,10 +69,10 @@ export function layOut(tree, measures, room) {
  * @param {Measures} measures
  */
 function columnWidths(tree, measures) {
-  const widths = tree.words.map((word) => measures.word(word) + wordGap);
-  for (const node of tree.nodes.toReversed()) {
-    const lacking = measures.label(node) + wordGap / 2 - widths.slice(node.start, node.end).reduce((sum, width) => sum + width);
-    for (let i = node.start; i < node.end && lacking > 0; i++) widths[i] += lacking / (node.end - node.start);
+  const widths = tree.columns.map((word) => measures.word(word) + wordGap);
+  for (const node of tree.drawn.toReversed()) {
+    const lacking = measures.label(node) + wordGap / 2 - widths.slice(node.first, node.last).reduce((sum, width) => sum + width);
+    for (let i = node.first; i < node.last && lacking > 0; i++) widths[i] += lacking / (node.last - node.first);
   }
   return widths;
 }
@@ -88,8 +88,8 @@ function lineBreaks(tree, widths, room, indent) {
   const [lineCost, slackCost, orphanCost] = [8, 10, 3];
   const best = [{ cost: 0, breaks: [0] }];
   for (let end = 1; end <= widths.length; end++) {
-    const cut = tree.nodes.filter((node) => node.start < end && end < node.end);
-    const cutCost = cut.length + (cut.some((node) => node.start === end - 1) ? orphanCost : 0);
+    const cut = tree.drawn.filter((node) => node.first < end && end < node.last);
+    const cutCost = cut.length + (cut.some((node) => node.first === end - 1) ? orphanCost : 0);
     best[end] = { cost: Infinity, breaks: [] };
     for (let start = end - 1, used = 0; start >= 0 && used <= room; start--) {
       used += widths[start];
@@ -111,24 +111,24 @@ function lineBreaks(tree, widths, room, indent) {
 function place(node, line, measures) {
   const end = line.start + line.edges.length - 1;
   const firstBelow = line.marks.length;
-  const below = node.children.filter((child) => child.start < end && child.end > line.start).map((child) => place(child, line, measures));
+  const below = node.drawn.filter((child) => child.first < end && child.last > line.start).map((child) => place(child, line, measures));
   const children = below.filter((mark) => !mark.resumed);
-  const resumed = node.start < line.start;
-  const mark = { node, x: 0, height: 0, resumed, goesOn: node.children.some((child) => child.start >= end), children };
+  const resumed = node.first < line.start;
+  const mark = { node, x: 0, height: 0, resumed, goesOn: node.drawn.some((child) => child.first >= end), children };
   if (resumed && children.length === 0) return mark;
 
   const half = measures.label(node) / 2;
   if (resumed) {
     mark.x = half + tail / 2;
   } else {
-    const [left, right] = [line.edges[node.start - line.start], line.edges[Math.min(node.end, end) - line.start]];
+    const [left, right] = [line.edges[node.first - line.start], line.edges[Math.min(node.last, end) - line.start]];
     const middle = children.length > 0 ? (children[0].x + children[children.length - 1].x) / 2 : (left + right) / 2;
     // A child's line that just grazed the label would look like a mistake.
     const near = children.slice(1, -1).find((child) => Math.abs(child.x - middle) < half + wordGap / 2);
     mark.x = Math.max(Math.min(near?.x ?? middle, right - half), left + half);
   }
   for (const lower of line.marks.slice(firstBelow)) {
-    const stacked = lower.node.kind === "word" || Math.abs(lower.x - mark.x) < half + measures.label(lower.node) / 2 + wordGap / 2;
+    const stacked = lower.node.drawn.length === 0 || Math.abs(lower.x - mark.x) < half + measures.label(lower.node) / 2 + wordGap / 2;
     mark.height = Math.max(mark.height, lower.height + (stacked ? line.spacing.stacked : line.spacing.beside));
   }
   if (mark.goesOn) line.width = Math.max(line.width, mark.x + half + tail);

@@ -1,15 +1,17 @@
 /** @import {Draft, Place, Span} from "../types.js" */
+/** @import {Bracketed} from "./brackets.js" */
+import { parseBrackets } from "./brackets.js";
 
 /** Below this confidence a phrase or a tag is marked. */
 const doubtfulBelow = 0.7;
 
 /**
- * The root, a phrase, or a tagged word.
+ * The root, a phrase, a tagged word, or a node with no word under it, which is drawn but cannot be selected.
  * @typedef {object} TreeNode
  * @property {number} start
  * @property {number} end
  * @property {number} depth As in a Place.
- * @property {"root" | "phrase" | "word"} kind
+ * @property {"root" | "phrase" | "word" | "empty"} kind
  * @property {number} index The place in the draft's constituents or tokens; -1 for the root.
  * @property {string} label
  * @property {number} confidence
@@ -17,7 +19,11 @@ const doubtfulBelow = 0.7;
  * @property {boolean} pinned
  * @property {boolean} changed By the parser, after the last edit.
  * @property {TreeNode | null} parent
- * @property {TreeNode[]} children
+ * @property {TreeNode[]} children Those with words.
+ * @property {TreeNode[]} drawn All its children.
+ * @property {number} first Its first column.
+ * @property {number} last One past its last column.
+ * @property {string} text What stands under a leaf.
  */
 
 /** @type {(a: Span, b: Span) => boolean} */
@@ -35,11 +41,15 @@ export class Tree {
   nodes = [];
   /** @type {TreeNode[]} */
   words = [];
+  /** The leaves, with or without a word. @type {TreeNode[]} */
+  columns = [];
+  /** Every node but the root, parents first. @type {TreeNode[]} */
+  drawn = [];
 
   /** @param {Draft} draft */
   constructor(draft) {
     this.draft = draft;
-    this.root = newNode("root", -1, { label: "ROOT", start: 0, end: draft.tokens.length, confidence: 1 }, null);
+    this.root = newNode("root", -1, { label: draft.outer?.at(-1) || "ROOT", start: 0, end: draft.tokens.length, confidence: 1 }, null);
     let parent = this.root;
     let next = 0;
     for (const [i, token] of draft.tokens.entries()) {
@@ -56,8 +66,29 @@ export class Tree {
       word.pinned = token.pinned ?? false;
       word.changed = draft.changes?.retagged?.includes(i) ?? false;
       this.nodes.push(word);
+      word.text = token.text;
       this.words.push(word);
     }
+    this.#arrange(this.root);
+  }
+
+  /**
+   * Puts the empty elements among a node's children, and gives each leaf a column.
+   * @param {TreeNode} node
+   */
+  #arrange(node) {
+    if (node.kind === "root" || node.kind === "phrase") {
+      const own = (this.draft.empty ?? []).filter(({ parent }) => Math.max(parent, -1) === node.index);
+      const empty = own.map(({ tree, position }) => emptyNode(parseBrackets(tree), position));
+      node.drawn = [...empty, ...node.children].sort((a, b) => a.start - b.start);
+    }
+    node.first = this.columns.length;
+    if (node.drawn.length === 0) this.columns.push(node);
+    for (const child of node.drawn) {
+      this.drawn.push(child);
+      this.#arrange(child);
+    }
+    node.last = this.columns.length;
   }
 
   /** Returns the nodes as their brackets close, which is the order in which the server takes them to be read. */
@@ -125,8 +156,18 @@ function newNode(kind, index, { label, start, end, confidence }, parent) {
   /** @type {TreeNode} */
   const node = {
     kind, index, label, start, end, depth, confidence, parent,
-    doubtful: confidence < doubtfulBelow, pinned: false, changed: false, children: [],
+    doubtful: confidence < doubtfulBelow, pinned: false, changed: false, children: [], drawn: [], first: 0, last: 0, text: "",
   };
   parent?.children.push(node);
   return node;
+}
+
+/**
+ * @param {Bracketed} bracketed
+ * @param {number} position
+ * @returns {TreeNode}
+ */
+function emptyNode({ label, text, children }, position) {
+  const node = newNode("empty", -1, { label, start: position, end: position, confidence: 1 }, null);
+  return Object.assign(node, { text, drawn: text ? [] : children.map((child) => emptyNode(child, position)) });
 }

@@ -11,7 +11,7 @@ import { Stage } from "./stage.js";
  */
 export function amendView(query) {
   const stage = new Stage();
-  const sentence = { id: query.get("id") ?? "", sentence_index: Number(query.get("sentence_index")) };
+  const sentence = { id: query.get("id") ?? "", sentence_index: Number(query.get("sentence_index")), text_hash: query.get("text_hash") ?? "" };
   const leave = async () => {
     location.hash = query.has("back") ? "#/queue" : "#/saved";
   };
@@ -44,7 +44,7 @@ export function amendView(query) {
  */
 export async function goBack(from) {
   const { corrections } = await api.corrections(0);
-  const at = corrections.findIndex(({ id, sentence_index }) => id === from?.id && sentence_index === from.sentence_index);
+  const at = corrections.findIndex((saved) => from && `${api.query(saved)}` === `${api.query(from)}`);
   const earlier = from && at < 0 ? undefined : corrections[at + 1];
   if (earlier) location.hash = `#/saved/amend?${api.query(earlier)}&back`;
   else notify(from ? "Any earlier corrections are under Saved." : "You have saved nothing yet.");

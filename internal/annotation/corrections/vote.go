@@ -3,9 +3,7 @@ package corrections
 import (
 	"cmp"
 	"slices"
-	"strings"
 
-	"github.com/treeline-nlp/treeline/parserkit/eval"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
@@ -42,10 +40,9 @@ func (b *ballot) add(t *tree.Tree) {
 // majority returns the tree of the brackets that more than half of the votes have. The latest vote breaks ties:
 // otherwise two annotators who differ would leave a flat tree that neither meant. No two winners can cross,
 // because some one vote holds both.
-func majority(votes []Entry) *tree.Tree {
-	trees := sameWords(votes)
-	if len(trees) == 1 {
-		return trees[0]
+func majority(trees []*tree.Tree) *tree.Tree {
+	if len(trees) <= 1 {
+		return cmp.Or(trees...)
 	}
 	var count tally
 	for _, t := range trees {
@@ -70,28 +67,9 @@ func majority(votes []Entry) *tree.Tree {
 	return &tree.Tree{Label: tree.Root, Children: nest(leaves, chains, span{0, len(leaves)})}
 }
 
-// sameWords returns the trees with the commonest words. Annotators may split tokens differently.
-func sameWords(votes []Entry) []*tree.Tree {
-	if len(votes) == 1 {
-		return []*tree.Tree{votes[0].Tree}
-	}
-	texts := make([]string, len(votes))
-	for i, vote := range votes {
-		texts[i] = strings.Join(escapedWords(vote.Tree), " ")
-	}
-	winner := commonest(texts)
-	var trees []*tree.Tree
-	for i, vote := range votes {
-		if texts[i] == winner {
-			trees = append(trees, vote.Tree)
-		}
-	}
-	return trees
-}
-
 // commonest gives a tie to the later value.
-func commonest(values []string) string {
-	counts, best := map[string]int{}, values[0]
+func commonest[T comparable](values []T) T {
+	counts, best := map[T]int{}, values[0]
 	for _, value := range values {
 		if counts[value]++; counts[value] >= counts[best] {
 			best = value
@@ -153,21 +131,4 @@ func nest(leaves []*tree.Tree, chains map[span][]string, within span) []*tree.Tr
 		start = s.end
 	}
 	return trees
-}
-
-// Agreement returns how many sentences several annotators corrected, and the bracket F1 over all pairs of their trees.
-func Agreement(sentences []Sentence) (shared int, f1 float64) {
-	var total eval.Counts
-	for _, s := range sentences {
-		trees := sameWords(s.Votes)
-		if len(trees) > 1 {
-			shared++
-		}
-		for i, t := range trees {
-			for _, other := range trees[:i] {
-				total.Add(eval.Compare(other, t))
-			}
-		}
-	}
-	return shared, total.F1()
 }
