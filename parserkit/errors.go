@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/grammarfile"
+	"github.com/treeline-nlp/treeline/parserkit/internal/transformer"
 )
 
 // The errors that errors.Is finds in those of this package.
@@ -17,6 +18,8 @@ var (
 	ErrNewerFormat = grammarfile.ErrNewerFormat
 	// ErrNoSpanModel is for function tags that a grammar without a span model is asked to learn.
 	ErrNoSpanModel = errors.New("function tags need the span model")
+	// ErrUnsupportedModel is for a pretrained model of a kind that this package cannot run.
+	ErrUnsupportedModel = transformer.ErrUnsupported
 	// ErrNoTrees is for training or adaptation with nothing to learn from.
 	ErrNoTrees = errors.New("there are no trees with words to learn from")
 )

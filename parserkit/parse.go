@@ -66,19 +66,19 @@ func (s search) whole(ctx context.Context, sentences []Sentence) ([]Result, erro
 			forms[i] = model.Scheme.AppendForms(make([]string, 0, len(sentence.Words)), sentence.Words)
 		}
 	}
+	limits := func(place int) engine.Limits {
+		l := engine.Limits{Pins: sentences[place].pins(model.Scheme)}
+		if ctx.Err() != nil {
+			l.Deadline = time.Unix(1, 0)
+		} else if s.Timeout > 0 {
+			l.Deadline = time.Now().Add(s.Timeout)
+		}
+		return l
+	}
 	for _, batch := range engine.Batches(forms) {
-		s.parser.Read(batch.Forms, setting)
-		for i, place := range batch.Places {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			var deadline time.Time
-			if s.Timeout > 0 {
-				deadline = time.Now().Add(s.Timeout)
-			}
-			if s.parser.Open(i, sentences[place].pins(model.Scheme)) && s.parser.Search(deadline) {
-				results[place] = s.answer(sentences[place], deadline)
-			}
+		s.parser.Each(batch, setting, limits, func(place int, deadline time.Time) { results[place] = s.answer(sentences[place], deadline) })
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
 	}
 	return results, nil

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -42,6 +43,8 @@ type TrainOptions struct {
 	Cycles, Grammars int
 	// NoSpanModel trains latent grammars alone. They train sooner, and parse worse and more slowly.
 	NoSpanModel bool
+	// Pretrained, if it has a Dir, is an encoder to train over. The grammar is more accurate, larger, and slower but at EffortFast.
+	Pretrained Pretrained
 	// FunctionTags keeps tags such as the -SBJ of NP-SBJ, so that parses give them back.
 	FunctionTags bool
 	// Workers is the most cores to use; zero means all. The grammar does not depend on it.
@@ -60,6 +63,8 @@ func (o TrainOptions) Validate() error {
 		return fmt.Errorf("%d cycles: there can be from 1 to %d", o.Cycles, maxCycles)
 	case o.Grammars < 0 || o.Grammars > maxGrammars:
 		return fmt.Errorf("%d grammars: there can be from 1 to %d", o.Grammars, maxGrammars)
+	case o.Pretrained.Dir != "" && o.NoSpanModel:
+		return errors.New("a pretrained encoder needs the span model, which reads it")
 	case o.FunctionTags && o.NoSpanModel:
 		return fmt.Errorf("%w, which predicts them", ErrNoSpanModel)
 	}
@@ -84,12 +89,18 @@ func Train(ctx context.Context, trees []*tree.Tree, opts TrainOptions) (*Grammar
 		return nil, ErrNoTrees
 	}
 	recipe := learn.Recipe{Cycles: opts.Cycles, Grammars: opts.Grammars, NoSpanModel: opts.NoSpanModel}
+	if opts.Pretrained.Dir != "" {
+		recipe.Encoder = opts.Pretrained.open
+	}
 	outcome, cutShort := learn.Train(ctx, trees, recipe, learnOptions(opts.Dev, opts.Seed, opts.Workers, opts.Progress))
 	if outcome.Model == nil {
 		return nil, cutShort
 	}
 	step := newStep(trees, outcome)
 	step.Seed, step.Note, step.Interrupted = opts.Seed, opts.Note, cutShort != nil
+	if e := outcome.Model.Encoder(); e != nil {
+		step.Encoder, step.Revision = e.Name, e.Revision
+	}
 	g, err := newGrammar(grammarfile.File{Model: outcome.Model, Provenance: []grammarfile.Step{step}})
 	return g, cmp.Or(err, cutShort)
 }

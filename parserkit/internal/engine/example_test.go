@@ -13,14 +13,13 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/learn"
 	"github.com/treeline-nlp/treeline/parserkit/internal/randombank"
 	"github.com/treeline-nlp/treeline/parserkit/internal/wire"
-	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
 // dislike is a part, and its own expert: it finds one label unlikely, and has no opinion of the others.
 type dislike struct{ label string }
 
 func init() {
-	engine.Kinds["dislike"] = func(r *wire.Reader, _ *xbar.Scheme) engine.Part { return dislike{r.Text()} }
+	engine.Kinds["dislike"] = func(r *wire.Reader, _ *engine.Model) engine.Part { return dislike{r.Text()} }
 }
 
 func (dislike) Kind() string                            { return "dislike" }

@@ -6,7 +6,6 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
 	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
 	"github.com/treeline-nlp/treeline/parserkit/internal/wire"
-	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
 // Grammar is a latent grammar as a part.
@@ -20,7 +19,7 @@ type Grammar struct {
 const GrammarKind = "grammar"
 
 func init() {
-	Kinds[GrammarKind] = func(r *wire.Reader, scheme *xbar.Scheme) Part { return &Grammar{Stored: latent.Decode(r, scheme)} }
+	Kinds[GrammarKind] = func(r *wire.Reader, m *Model) Part { return &Grammar{Stored: latent.Decode(r, m.Scheme)} }
 }
 
 // Kind returns GrammarKind.

@@ -38,6 +38,9 @@ func NewModel(scheme *xbar.Scheme, parts ...Part) *Model {
 	for effort := range Efforts {
 		m.Settings[effort] = m.NewSetting(m.partsFor(effort), [Efforts]float32{1e-2, 1e-3, 1e-4}[effort])
 	}
+	if m.Encoder() != nil {
+		m.Settings[Default].Cascade = UnfittedCascade
+	}
 	return m
 }
 

@@ -58,8 +58,8 @@ func (p *Parser) Read(batch [][]string, setting *Setting) {
 			p.spans.models = append(p.spans.models, part.Model)
 			continue
 		}
-		if p.experts[name] == nil {
-			p.experts[name] = p.model.Part(name).NewExpert(p.model)
+		if part, ok := p.model.Part(name).(ExpertPart); ok && p.experts[name] == nil {
+			p.experts[name] = part.NewExpert(p.model)
 		}
 		if p.voters = append(p.voters, p.experts[name]); len(p.posteriors) < len(p.voters) {
 			p.posteriors = append(p.posteriors, nil)

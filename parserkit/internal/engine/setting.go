@@ -29,17 +29,25 @@ type Setting struct {
 	Weights    Weights
 	// Phrases and Tags turn the experts' opinions of a bracket into a confidence.
 	Phrases, Tags Calibration
+	// Cascade is the confidence below which a sentence goes on to the best effort. Zero means that none does.
+	Cascade float32
 }
+
+// UnfittedCascade serves where there are no trees to fit on.
+const UnfittedCascade = 0.9
 
 // partsFor chooses an effort's span models and grammars.
 func (m *Model) partsFor(effort Effort) []string {
-	models, spans := PartsOf[SpanModel](m)
+	models, _ := PartsOf[SpanModel](m)
+	spans, pretrained := m.SpanModels()
 	_, grammars := PartsOf[*Grammar](m)
 	switch {
 	case effort == Fast:
-		return slices.Concat(spans, grammars)[:1]
+		return slices.Concat(spans, pretrained, grammars)[:1]
 	case effort == Default:
 		spans, grammars = spans[max(min(len(spans), 2)-1, 0):min(len(spans), 2)], grammars[:min((len(grammars)+1)/2, 2)]
+	case len(pretrained) > 0:
+		spans = pretrained
 	case len(spans) > 1 && models[0].Size != models[1].Size:
 		spans = spans[1:] // Beside larger ones, the quick model does more harm than good.
 	}
@@ -73,6 +81,9 @@ func (m *Model) Stages(parts []string) int {
 	if proposers := m.proposers(parts); proposers > 0 {
 		return max(len(parts)-proposers, 1)
 	}
+	if len(parts) == 0 {
+		return 0
+	}
 	return len(parts) + max(len(m.Grammar().Hierarchy)-1, 0)
 }
 
@@ -97,7 +108,11 @@ func (s *Setting) Encode(w *wire.Writer) {
 
 // DecodeSetting reads the numbers of a setting with these parts. The result is only usable if r has no error.
 func (m *Model) DecodeSetting(r *wire.Reader, parts []string) Setting {
-	if len(parts) == 0 || slices.ContainsFunc(parts, func(name string) bool { return m.Part(name) == nil }) {
+	missing := func(name string) bool {
+		_, ok := m.Part(name).(ExpertPart)
+		return !ok
+	}
+	if len(parts) == 0 || slices.ContainsFunc(parts, missing) {
 		r.Fail("an effort lists no part, or one that is missing")
 	}
 	s := Setting{Parts: parts, Thresholds: make([]float32, m.Stages(parts))}

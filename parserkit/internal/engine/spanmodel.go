@@ -18,11 +18,16 @@ type SpanModel struct{ *spanmodel.Model }
 const SpanModelKind = "span model"
 
 func init() {
-	Kinds[SpanModelKind] = func(r *wire.Reader, scheme *xbar.Scheme) Part { return SpanModel{spanmodel.Decode(r, scheme)} }
+	Kinds[SpanModelKind] = func(r *wire.Reader, m *Model) Part { return SpanModel{spanmodel.Decode(r, m.Scheme, nil)} }
 }
 
-// Kind returns SpanModelKind.
-func (SpanModel) Kind() string { return SpanModelKind }
+// Kind returns SpanModelKind or PretrainedSpanModelKind.
+func (m SpanModel) Kind() string {
+	if m.Pretrained != nil {
+		return PretrainedSpanModelKind
+	}
+	return SpanModelKind
+}
 
 // NewExpert returns one that votes on a forest which others have proposed.
 func (m SpanModel) NewExpert(*Model) Expert { return &spanExpert{model: m.Model} }
@@ -85,7 +90,7 @@ func (p *spanProposer) open(s *Sentence, index int, pins *chart.Pins) bool {
 	scorer := &p.scorer
 	if forms := p.substitute(s.Forms, index, pins); forms != nil {
 		scorer, index = &p.substituted, 0
-		scorer.Read(p.models, [][]string{forms})
+		scorer.ReadChanged(p.models, [][]string{forms}, [][]string{s.Forms})
 	}
 	p.Score(p.model.Scheme, scorer, index, len(s.Forms), pins)
 	return true

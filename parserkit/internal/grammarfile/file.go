@@ -37,10 +37,13 @@ type File struct {
 // the same trees and seed give the same file.
 type Step struct {
 	// Base is the version of the grammar that was adapted.
-	Base  string `json:"base,omitempty"`
-	Note  string `json:"note,omitempty"`
-	Trees int    `json:"trees"`
-	Words int    `json:"words"`
+	Base string `json:"base,omitempty"`
+	// Encoder is the pretrained model that training started from, and Revision its commit on the hub.
+	Encoder  string `json:"encoder,omitempty"`
+	Revision string `json:"revision,omitempty"`
+	Note     string `json:"note,omitempty"`
+	Trees    int    `json:"trees"`
+	Words    int    `json:"words"`
 	// TreesSHA256 is the digest of the cleaned trees, a line each.
 	TreesSHA256 string `json:"trees_sha256"`
 	// SelfTrained counts the base's own parses that were learned from.
@@ -76,6 +79,7 @@ func (f File) Encode() ([]byte, error) {
 			}
 			setting.Encode(w)
 		}
+		w.Float(f.Model.Settings[engine.Default].Cascade)
 	})
 	return pack(append(sections, section{kind: provenanceKind, data: provenance})), nil
 }
@@ -96,7 +100,7 @@ func Decode(file []byte) (File, error) {
 	for _, s := range sections {
 		if decode := engine.Kinds[s.kind]; decode != nil {
 			d.read(s, func(r *wire.Reader) {
-				if parts = append(parts, decode(r, scheme)); version > 1 && slices.Contains(names, s.name) {
+				if parts = append(parts, decode(r, &engine.Model{Scheme: scheme, Parts: parts})); version > 1 && slices.Contains(names, s.name) {
 					r.Fail("its name is taken")
 				}
 			})
@@ -114,6 +118,9 @@ func Decode(file []byte) (File, error) {
 		}
 		for effort := range f.Model.Settings {
 			f.Model.Settings[effort] = f.Model.DecodeSetting(r, readParts(r, f.Model))
+		}
+		if version > 1 {
+			f.Model.Settings[engine.Default].Cascade = r.Float()
 		}
 	})
 	return f, d.err

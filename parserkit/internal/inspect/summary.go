@@ -36,6 +36,9 @@ func Summary(w *bufio.Writer, f grammarfile.File, version string, bytes int) {
 			fmt.Fprintf(t, "  %s\t%s\t%s\n", engine.Effort(effort), strings.Join(s.Parts, ", "), strings.Trim(fmt.Sprint(s.Thresholds), "[]"))
 		}
 	})
+	if cascade := f.Model.Settings[engine.Default].Cascade; cascade > 0 {
+		fmt.Fprintf(w, "  default goes on to best for a sentence with constraints, or with a confidence below %.3f\n", cascade)
+	}
 	fmt.Fprintln(w)
 }
 
@@ -46,6 +49,9 @@ func writeStep(w *bufio.Writer, number int, step grammarfile.Step) {
 	}
 	fmt.Fprintf(w, "  %d. %s %d trees, %d words (SHA-256 %.12s), seed %d\n",
 		number, action, step.Trees, step.Words, step.TreesSHA256, step.Seed)
+	if step.Encoder != "" {
+		fmt.Fprintf(w, "     over the pretrained encoder %s\n", strings.TrimSuffix(step.Encoder+"@"+step.Revision, "@"))
+	}
 	if step.SelfTrained > 0 {
 		fmt.Fprintf(w, "     and %d of its own parses\n", step.SelfTrained)
 	}

@@ -67,7 +67,14 @@ func adapt(ctx context.Context, base *engine.Model, trees, parsed []*tree.Tree, 
 	refinement := r.refinement(base)
 	jobs := r.fineTuningJobs(base, fineTuningFor(r.words, refinement.newScheme), rehearsal.words, rehearsal.trees)
 	grammars, _ := engine.PartsOf[*engine.Grammar](base)
-	r.plan(opts.Progress, jobs, float64(len(grammars))*refinement.work(r.words))
+	reading := readingWork(base.Encoder(), r.words+r.wordsIn(len(r.aside))+rehearsal.words)
+	r.plan(opts.Progress, jobs, reading+float64(len(grammars))*refinement.work(r.words))
+	if e := base.Encoder(); e != nil {
+		e.NextRound()
+		if err := r.read(ctx, e, slices.Concat(r.sentences(), rehearsal.forEncoder())); err != nil {
+			return Outcome{}, err
+		}
+	}
 	m, err := r.extend(ctx, base, jobs, refinement)
 	if err != nil {
 		return Outcome{}, err
@@ -78,7 +85,7 @@ func adapt(ctx context.Context, base *engine.Model, trees, parsed []*tree.Tree, 
 			m.Settings[effort].Thresholds = m.NewSetting(m.Settings[effort].Parts, 1e-3).Thresholds
 		}
 	}
-	return r.finish(ctx, m, func() []xbar.Tree { return slices.Concat(r.trees, rehearsal.trees(0)) })
+	return r.finish(ctx, m, func(pretrained bool) []xbar.Tree { return slices.Concat(r.trees, rehearsal.trees(pretrained, 0)) })
 }
 
 // refinement is the further split-merge cycles of each grammar, over the symbols from first on.

@@ -19,7 +19,9 @@ type observations struct{ phrases, tags []observation }
 func (all *observations) observe(h *HeldOut, m *engine.Model, setting *engine.Setting) {
 	const likely = 0.1
 	phrases, tags := make([][]observation, len(h.trees)), make([][]observation, len(h.trees))
-	eachParse(m, setting, h.forms, h.workers, func(p *engine.Parser, sentence int) {
+	alone := *setting
+	alone.Cascade = 0
+	eachParse(m, &alone, h.forms, h.workers, func(p *engine.Parser, sentence int) {
 		for bracket, probability := range p.Marginals {
 			if probability < likely {
 				continue

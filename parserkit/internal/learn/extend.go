@@ -22,17 +22,20 @@ type fineTuning struct {
 
 // fineTuningJobs plans to go on with each of the base's span models, on the run's trees and
 // some older ones, which keep it from forgetting.
-func (r *run) fineTuningJobs(base *engine.Model, l fineTuning, olderWords int, older func(epoch int) []xbar.Tree) []spanJob {
+func (r *run) fineTuningJobs(
+	base *engine.Model, l fineTuning, olderWords int, older func(pretrained bool, epoch int) []xbar.Tree,
+) []spanJob {
 	var jobs []spanJob
 	models, names := engine.PartsOf[engine.SpanModel](base)
 	for i, spans := range models {
 		jobs = append(jobs, spanJob{
 			part: names[i], stage: spanStage(i, len(models)), epochs: l.epochs, rate: l.rate,
 			Plan: spanmodel.Plan{
-				Base: spans.Model, Size: spans.Size, Seed: r.memberSeed(i), Functions: i == 0,
+				Base: spans.Model, Size: spans.Size, Pretrained: spans.Pretrained, Seed: r.memberSeed(i), Functions: i == 0,
 				Dropout: dropoutFor(spans.Size, l.dropoutEpochs), Anchor: l.anchor,
 			},
-			trees: func(epoch int) []xbar.Tree { return slices.Concat(r.trees, older(epoch)) }, words: r.words + olderWords,
+			trees: func(epoch int) []xbar.Tree { return slices.Concat(r.trees, older(spans.Pretrained != nil, epoch)) },
+			words: r.words + olderWords,
 		})
 	}
 	return jobs

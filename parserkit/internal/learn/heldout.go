@@ -80,13 +80,8 @@ func eachParse(m *engine.Model, setting *engine.Setting, forms [][]string, worke
 		if parsers[worker] == nil {
 			parsers[worker] = engine.NewParser(m)
 		}
-		p := parsers[worker]
-		p.Read(batches[batch].Forms, setting)
-		for i, sentence := range batches[batch].Places {
-			if p.Open(i, &chart.Pins{}) && p.Search(time.Time{}) {
-				visit(p, sentence)
-			}
-		}
+		p, none := parsers[worker], engine.Limits{Pins: &chart.Pins{}}
+		p.Each(batches[batch], setting, func(int) engine.Limits { return none }, func(sentence int, _ time.Time) { visit(p, sentence) })
 	})
 }
 
@@ -98,9 +93,13 @@ func (h *HeldOut) Score(m *engine.Model, setting *engine.Setting, decoder engine
 func (h *HeldOut) parse(m *engine.Model, setting *engine.Setting, decoder engine.Decoder) []*tree.Tree {
 	parsed := make([]*tree.Tree, len(h.trees))
 	eachParse(m, setting, h.forms, h.workers, func(p *engine.Parser, sentence int) {
-		parsed[sentence] = p.Describe(p.Tree(decoder), false).Tree(h.trees[sentence].Words())
+		parsed[sentence] = h.treeOf(p, sentence, decoder)
 	})
 	return parsed
+}
+
+func (h *HeldOut) treeOf(p *engine.Parser, sentence int, decoder engine.Decoder) *tree.Tree {
+	return p.Describe(p.Tree(decoder), false).Tree(h.trees[sentence].Words())
 }
 
 func compare(gold, parsed []*tree.Tree) eval.Counts {

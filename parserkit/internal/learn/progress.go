@@ -19,11 +19,6 @@ type Progress struct {
 }
 
 // Work is counted in multiplications at the full speed of the matrix kernel, or the time that they would take.
-func epochWork(size spanmodel.Size, words int) float64 {
-	const passes, perWord = 3.8, 5e5
-	return float64(words) * (passes*float64(size.Multiplications()) + perWord)
-}
-
 func roundWork(cycle, words int) float64 {
 	const perWord, perWordInFirstCycle = 35e3, 1000
 	return float64(words) * (perWord + perWordInFirstCycle*math.Pow(4, float64(min(cycle, 6)-1)))

@@ -26,6 +26,9 @@ type rehearsal struct {
 	// words is the size of each epoch's share, and epochs the shares drawn so far.
 	words  int
 	epochs [][]xbar.Tree
+	// A pretrained span model rehearses one share in every epoch, since the encoder must read each new sentence.
+	encoderSentences [][]string
+	encoderTrees     []xbar.Tree
 }
 
 const (
@@ -52,32 +55,49 @@ func newRehearsal(base *engine.Model, s *run, words int) *rehearsal {
 	return r
 }
 
-// trees returns an epoch's share.
-func (r *rehearsal) trees(epoch int) []xbar.Tree {
-	if !r.base.HasSpanModel() {
+// trees returns an epoch's share, for a small span model or a pretrained one.
+func (r *rehearsal) trees(pretrained bool, epoch int) []xbar.Tree {
+	small, large := r.base.SpanModels()
+	if pretrained {
+		if r.encoderTrees == nil {
+			r.encoderTrees = r.opinions(r.encoderSentences, large)
+		}
+		return r.encoderTrees
+	}
+	if len(small) == 0 {
 		return nil
 	}
 	const mostShares = 8
 	for epoch %= mostShares; len(r.epochs) <= epoch; {
-		var sentences [][]string
-		for words := 0; words < r.words; words++ {
-			var sentence []string
-			if r.random.Float64() < rewordedShare {
-				sentence = r.reword(r.run.trees[r.random.IntN(len(r.run.trees))])
-			} else {
-				sentence = r.sampler.Sentence(r.random, longestSelfTrained)
-			}
-			sentences, words = append(sentences, sentence), words+len(sentence)
-		}
-		r.epochs = append(r.epochs, r.opinions(sentences))
+		r.epochs = append(r.epochs, r.opinions(r.draw(r.random, rewordedShare), small[min(1, len(small)-1):]))
 	}
 	return r.epochs[epoch]
 }
 
-// opinions keeps the base's doubts. Its best trees alone would teach it to be sure of its guesses.
-func (r *rehearsal) opinions(sentences [][]string) []xbar.Tree {
-	_, spans := engine.PartsOf[engine.SpanModel](r.base)
-	setting := r.base.NewSetting(spans[min(1, len(spans)-1):], 0.01)
+// forEncoder draws the share of a pretrained span model. It does not depend on the new trees but for its length,
+// so that the next adaptation of this base finds its vectors in the cache.
+func (r *rehearsal) forEncoder() [][]string {
+	sentences := r.draw(rand.New(rand.NewPCG(0, 6)), 0)
+	r.encoderSentences = slices.DeleteFunc(sentences, func(forms []string) bool { return len(forms) == 0 })
+	return r.encoderSentences
+}
+
+func (r *rehearsal) draw(random *rand.Rand, reworded float64) (sentences [][]string) {
+	for words := 0; words < r.words; words++ {
+		var sentence []string
+		if random.Float64() < reworded {
+			sentence = r.reword(r.run.trees[random.IntN(len(r.run.trees))])
+		} else {
+			sentence = r.sampler.Sentence(random, longestSelfTrained)
+		}
+		sentences, words = append(sentences, sentence), words+len(sentence)
+	}
+	return sentences
+}
+
+// opinions keeps the doubts of the base's span models. Their best trees alone would teach them to be sure of their guesses.
+func (r *rehearsal) opinions(sentences [][]string, models []string) []xbar.Tree {
+	setting := r.base.NewSetting(models, 0.01)
 	setting.Weights = engine.SpanModelAsItIs
 	trees := make([]xbar.Tree, len(sentences))
 	eachParse(r.base, &setting, sentences, r.run.workers, func(p *engine.Parser, sentence int) {

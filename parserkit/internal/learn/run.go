@@ -57,10 +57,7 @@ func startRun(scheme *xbar.Scheme, trees, parsed []*tree.Tree, asideTuning fineT
 }
 
 func newRun(scheme *xbar.Scheme, trees []*tree.Tree, seed uint64, workers int) (*run, error) {
-	r := &run{scheme: scheme, seed: seed, workers: workers}
-	for _, t := range trees {
-		r.trees = append(r.trees, scheme.Add(t))
-	}
+	r := &run{scheme: scheme, seed: seed, trees: scheme.AddAll(trees), workers: workers}
 	if err := scheme.Check(); err != nil {
 		return nil, err
 	}
@@ -70,11 +67,11 @@ func newRun(scheme *xbar.Scheme, trees []*tree.Tree, seed uint64, workers int) (
 
 func (r *run) memberSeed(index int) uint64 { return r.seed<<8 + uint64(index) }
 
-// plan starts the meter on the jobs, the grammars, and all that finish does.
-func (r *run) plan(report func(Progress), jobs []spanJob, grammarWork float64) {
-	work := grammarWork + r.fitWork(len(jobs) > 0)
+// plan starts the meter on the jobs, other work, and all that finish does.
+func (r *run) plan(report func(Progress), jobs []spanJob, otherWork float64) {
+	work := otherWork + r.fitWork(len(jobs) > 0)
 	for _, job := range jobs {
-		work += job.work() + epochWork(job.Size, r.asideWords())
+		work += job.work() + job.epochWork(r.asideWords())
 	}
 	r.meter = newMeter(report, work, r.workers)
 }
@@ -98,10 +95,11 @@ func (r *run) score(m *engine.Model, effort engine.Effort) float64 {
 
 // finish fits each effort on the held-out trees, and then learns those that were set aside, beside some that the
 // model has learned. If the context ends, the outcome has the model as it was fitted.
-func (r *run) finish(ctx context.Context, m *engine.Model, learned func() []xbar.Tree) (Outcome, error) {
+func (r *run) finish(ctx context.Context, m *engine.Model, learned learnedTrees) (Outcome, error) {
 	r.meter.begin("fitting weights, pruning and confidence")
 	outcome := Outcome{Model: m}
-	for effort := range engine.Efforts {
+	// The default effort comes last, since it may go on to the best.
+	for _, effort := range [...]engine.Effort{engine.Fast, engine.Best, engine.Default} {
 		if r.heldOut != nil {
 			r.heldOut.fit(ctx, m, effort)
 			outcome.HeldOut, outcome.F1[effort] = len(r.heldOut.trees), r.score(m, effort)
@@ -110,7 +108,7 @@ func (r *run) finish(ctx context.Context, m *engine.Model, learned func() []xbar
 	}
 	r.meter.devF1 = outcome.F1[engine.Default]
 	if len(r.aside) > 0 && ctx.Err() == nil {
-		final, err := r.learnAside(ctx, m, learned())
+		final, err := r.learnAside(ctx, m, learned)
 		if err != nil {
 			return outcome, err
 		}

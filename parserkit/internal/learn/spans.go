@@ -26,7 +26,16 @@ func dropoutFor(size spanmodel.Size, epochs int) float64 {
 	return min(math.Sqrt(float64(size.Hidden*epochs))/300, 0.35)
 }
 
-func (job spanJob) work() float64 { return float64(job.epochs) * epochWork(job.Size, job.words) }
+func (job spanJob) work() float64 { return float64(job.epochs) * job.epochWork(job.words) }
+
+func (job spanJob) epochWork(words int) float64 {
+	const passes, perWord = 3.8, 5e5
+	multiplications := job.Size.Multiplications()
+	if job.Pretrained != nil {
+		multiplications += 2 * job.Pretrained.Width() * job.Size.Embedding // Whitening so wide an input costs as much again.
+	}
+	return float64(words) * (passes*float64(multiplications) + perWord)
+}
 
 // schedule is a learning rate that warms up, holds, and then falls in a line to zero at the end.
 type schedule struct{ peak, warm, fall, end float64 }
@@ -50,7 +59,7 @@ func (r *run) trainSpans(ctx context.Context, job spanJob) (best *spanmodel.Mode
 	if job.Base != nil {
 		trainer.CopyChains(job.trees(0))
 	}
-	epochs, perEpoch := float64(job.epochs), epochWork(job.Size, job.words)
+	epochs, perEpoch := float64(job.epochs), job.epochWork(job.words)
 	plan := schedule{peak: job.rate, warm: 0.02 * epochs, fall: 0.7 * epochs, end: epochs}
 	patience, lastGain, highest := max(4, job.epochs/4), 0, 0.0
 	for epoch := 0; float64(epoch) < plan.end; epoch++ {

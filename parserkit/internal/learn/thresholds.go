@@ -59,10 +59,12 @@ func (h *HeldOut) tuneThresholds(ctx context.Context, m *engine.Model, effort en
 	}
 }
 
-// fit sets the weights, thresholds and calibration of an effort. Once the context has ended
+// fit sets the weights, thresholds, calibration and cascade of an effort. Once the context has ended
 // it leaves the thresholds alone, which are slowest to fit and matter least.
 func (h *HeldOut) fit(ctx context.Context, m *engine.Model, effort engine.Effort) {
 	setting := &m.Settings[effort]
+	cascades := setting.Cascade > 0
+	setting.Cascade = 0
 	h.fitWeights(m, setting)
 	if ctx.Err() == nil {
 		tuning := h
@@ -74,5 +76,7 @@ func (h *HeldOut) fit(ctx context.Context, m *engine.Model, effort engine.Effort
 	}
 	var seen observations
 	seen.observe(h, m, setting)
-	seen.calibrate(setting)
+	if seen.calibrate(setting); cascades {
+		setting.Cascade = fitCascade(h.tryCascade(m))
+	}
 }

@@ -15,6 +15,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/treeline-nlp/treeline/parserkit/internal/encoder"
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 	"github.com/treeline-nlp/treeline/parserkit/internal/latent"
 	"github.com/treeline-nlp/treeline/parserkit/internal/spanmodel"
@@ -35,6 +36,8 @@ type Options struct {
 type Recipe struct {
 	Cycles, Grammars int
 	NoSpanModel      bool
+	// Encoder, if set, makes a pretrained encoder, given the sentences that it will read.
+	Encoder func(sentences [][]string) (*encoder.Pretrained, error)
 }
 
 // Outcome is a model with its F1 at each effort on so many held-out trees.
@@ -77,14 +80,30 @@ func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options)
 	}
 	recipe.Cycles = cmp.Or(recipe.Cycles, cyclesFor(r.words))
 	recipe.Grammars = cmp.Or(recipe.Grammars, grammarsFor(recipe.Cycles))
-	jobs := r.jobs(recipe)
-	r.plan(opts.Progress, jobs, float64(recipe.Grammars)*cyclesWork(recipe.Cycles, r.words))
+	var pretrained *encoder.Pretrained
+	if recipe.Encoder != nil {
+		if pretrained, err = recipe.Encoder(formsOf(r.trees)); err != nil {
+			return Outcome{}, err
+		}
+		// Whatever is adapted from the result will not need these vectors.
+		defer func() { pretrained.NextRound(); pretrained.NextRound() }()
+	}
+	jobs := r.jobs(recipe, pretrained)
+	reading := readingWork(pretrained, r.words+r.wordsIn(len(r.aside)))
+	r.plan(opts.Progress, jobs, reading+float64(recipe.Grammars)*cyclesWork(recipe.Cycles, r.words))
 
 	var spans, grammars []engine.Part
 	highest := 0.0
 	for _, job := range jobs {
+		if job.Pretrained != nil {
+			if err := r.read(ctx, pretrained, r.sentences()); err != nil && ctx.Err() == nil {
+				return Outcome{}, err
+			}
+		}
 		if model, f1 := r.trainSpans(ctx, job); model != nil && (ctx.Err() == nil || f1 >= highest) {
-			spans, highest = append(spans, engine.SpanModel{Model: model}), f1
+			if spans, highest = append(spans, engine.SpanModel{Model: model}), f1; job.Pretrained != nil {
+				spans = slices.Insert(spans, 0, engine.Part(engine.Encoder{Pretrained: pretrained}))
+			}
 		}
 	}
 	for len(grammars) == 0 || len(grammars) < recipe.Grammars && ctx.Err() == nil {
@@ -93,10 +112,10 @@ func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options)
 			grammars = append(grammars, grammar)
 		}
 	}
-	return r.finish(ctx, engine.NewModel(r.scheme, slices.Concat(spans, grammars)...), func() []xbar.Tree { return r.trees })
+	return r.finish(ctx, engine.NewModel(r.scheme, slices.Concat(spans, grammars)...), func(bool) []xbar.Tree { return r.trees })
 }
 
-func (r *run) jobs(recipe Recipe) []spanJob {
+func (r *run) jobs(recipe Recipe, pretrained *encoder.Pretrained) []spanJob {
 	if recipe.NoSpanModel {
 		return nil
 	}
@@ -109,6 +128,9 @@ func (r *run) jobs(recipe Recipe) []spanJob {
 		full := spanJob{Plan: spanmodel.Plan{Size: larger}, epochs: epochs}
 		jobs = append(jobs, full, full)
 		jobs[0].epochs = epochs * 3 / 5
+	}
+	if pretrained != nil {
+		jobs = append(jobs[:min(len(jobs), 2)], r.pretrainedJob(pretrained)) // The third would serve only the best effort.
 	}
 	// Only the quick model learns function tags, so they cost the larger ones nothing.
 	jobs[0].Functions = true

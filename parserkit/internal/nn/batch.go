@@ -6,14 +6,15 @@ const Marks = 2
 // Batch lays sentences out step by step, longest first, so that the sentences still running
 // at any step are adjacent rows, and each step of a recurrent layer is one matrix product.
 type Batch struct {
-	Sentences [][]string
+	// Sentences is what to read. Original is the same, but where a word has had another put in its place.
+	Sentences, Original [][]string
 	// firstRow holds the first row of each step, and then the number of rows.
 	firstRow []int
 }
 
 // Arrange takes sentences that are sorted longest first.
-func (b *Batch) Arrange(sentences [][]string) {
-	b.Sentences, b.firstRow = sentences, append(b.firstRow[:0], 0)
+func (b *Batch) Arrange(sentences, original [][]string) {
+	b.Sentences, b.Original, b.firstRow = sentences, original, append(b.firstRow[:0], 0)
 	for step, running := 0, len(sentences); step < len(sentences[0])+Marks; step++ {
 		for len(sentences[running-1])+Marks <= step {
 			running--

@@ -69,10 +69,15 @@ func (d Dense) BiasGradient(row int) []float32 {
 	return bias.Row(row)
 }
 
-// BackwardProduct undoes MulAdd: it adds to the gradient of the weights, and to that of the input.
-func (d Dense) BackwardProduct(input, dOutput, dInput kernel.Matrix) {
+// BackwardWeights undoes MulAdd for an input that does not learn: it adds to the gradient of the weights.
+func (d Dense) BackwardWeights(input, dOutput kernel.Matrix) {
 	weight, _ := d.workspace.gradientOf(d.parameter)
 	kernel.MulAddTransposed(weight, input, dOutput)
+}
+
+// BackwardProduct undoes MulAdd, and adds to the gradient of the input too.
+func (d Dense) BackwardProduct(input, dOutput, dInput kernel.Matrix) {
+	d.BackwardWeights(input, dOutput)
 	kernel.MulAdd(dInput, dOutput, &d.transposed)
 }
 

@@ -23,7 +23,8 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 	}
 	slices.SortStableFunc(trees, func(a, b *xbar.Tree) int { return cmp.Compare(len(b.Forms), len(a.Forms)) })
 	var batch nn.Batch
-	batch.Arrange([][]string{trees[0].Forms, trees[1].Forms, trees[2].Forms})
+	forms := [][]string{trees[0].Forms, trees[1].Forms, trees[2].Forms}
+	batch.Arrange(forms, forms)
 	weights, features, mask := &nn.Weights{}, encoder.NewFeatures(nil).Extend(scheme.Words), nn.NewMask(0.3, random)
 	build := func(b nn.Builder) (encoder.Encoder, []head.Head) {
 		e, hidden := encoder.NewLSTM(b, encoder.NewWords(b, features, 16, mask), 2, 16, mask), nn.Input{Width: 16}

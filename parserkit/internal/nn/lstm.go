@@ -103,8 +103,7 @@ func (l *BiLSTM) Backward(b *Batch, dOutput kernel.Matrix) kernel.Matrix {
 				kernel.MulAdd(dStates.RowRange(b.firstRow[previous], carried), gates.RowRange(first, carried), &recurrent.transposed)
 			}
 		}
-		dWeight, _ := recurrent.workspace.gradientOf(recurrent.parameter)
-		kernel.MulAddTransposed(dWeight, l.before, gates)
+		recurrent.BackwardWeights(l.before, gates)
 	}
 	l.dInput.Reset(b.Rows(), l.read.Cols)
 	l.input.Backward(l.read, l.gates, l.dInput)

@@ -21,9 +21,10 @@ func (m *Model) Encode(w *wire.Writer) {
 	m.weights.Encode(w)
 }
 
-// Decode reads a model over the scheme. The result is only usable if r has no error.
+// Decode reads a model over the scheme, and over the encoder if that is not nil.
+// The result is only usable if r has no error.
 // It points into r's data.
-func Decode(r *wire.Reader, scheme *xbar.Scheme) *Model {
+func Decode(r *wire.Reader, scheme *xbar.Scheme, pretrained *encoder.Pretrained) *Model {
 	width := func() int {
 		n := r.Below(kernel.MaxIntegerDepth/2 + 1)
 		if n == 0 || n != kernel.PadPanel(n) {
@@ -35,7 +36,7 @@ func Decode(r *wire.Reader, scheme *xbar.Scheme) *Model {
 	if size.Layers == 0 {
 		r.Fail("there are no layers")
 	}
-	m := &Model{size, scheme, encoder.DecodeFeatures(r), &nn.Weights{}}
+	m := &Model{size, pretrained, scheme, encoder.DecodeFeatures(r), &nn.Weights{}}
 	m.build(&nn.Workspace{}, nil)
 	m.weights.Decode(r)
 	return m

@@ -23,10 +23,11 @@ type Size struct {
 	Span, Match int
 }
 
-// The sizes of the span model for the fast effort, and of those that vote with the grammars.
+// The sizes of the span model for the fast effort, of those that vote with the grammars, and of one over a pretrained encoder.
 var (
-	QuickSize = Size{Embedding: 64, Hidden: 64, Layers: 2, Span: 96, Match: 32}
-	FullSize  = Size{Embedding: 96, Hidden: 128, Layers: 2, Span: 192, Match: 64}
+	QuickSize      = Size{Embedding: 64, Hidden: 64, Layers: 2, Span: 96, Match: 32}
+	FullSize       = Size{Embedding: 96, Hidden: 128, Layers: 2, Span: 192, Match: 64}
+	PretrainedSize = Size{Embedding: 192, Hidden: 128, Layers: 2, Span: 192, Match: 64}
 )
 
 // Multiplications returns about how many it takes to read one word.
@@ -39,9 +40,11 @@ func (s Size) Multiplications() int {
 // Model is a network's weights, over a scheme.
 type Model struct {
 	Size
-	scheme   *xbar.Scheme
-	features *encoder.Features
-	weights  *nn.Weights
+	// Pretrained is nil but in a model that reads its vectors.
+	Pretrained *encoder.Pretrained
+	scheme     *xbar.Scheme
+	features   *encoder.Features
+	weights    *nn.Weights
 }
 
 // network is a model's layers, on one goroutine.
@@ -59,20 +62,24 @@ type network struct {
 func (m *Model) build(workspace *nn.Workspace, mask nn.Mask) *network {
 	b, n := nn.Builder{Weights: m.weights, Workspace: workspace}, &network{}
 	states, hidden := nn.Input{Width: 2 * m.Hidden, Bound: 1}, nn.Input{Width: m.Span, Bound: kernel.Unbounded}
-	words := encoder.NewWords(b, m.features, m.Embedding, mask)
+	if m.Pretrained == nil {
+		n.encoder = encoder.NewWords(b, m.features, m.Embedding, mask)
+	} else {
+		n.encoder = encoder.NewProjection(b, encoder.NewWords(b, m.features, m.Embedding, nil), m.Pretrained, mask)
+	}
 	boundaries := head.NewBoundaries(b, states, m.Span+m.Match)
 	n.tags = head.NewTags(b, states, m.scheme.Tags)
 	n.chains = head.NewChains(b, &n.spans, hidden, len(m.scheme.Chains))
 	n.functions = head.NewFunctions(b, &n.spans, hidden, len(m.scheme.Functions), len(m.scheme.Symbols))
 	n.spans = head.NewSpans(b, boundaries, m.Span)
-	n.encoder = encoder.NewLSTM(b, words, m.Layers, m.Hidden, mask)
+	n.encoder = encoder.NewLSTM(b, n.encoder, m.Layers, m.Hidden, mask)
 	n.heads = []head.Head{n.tags, boundaries, n.functions, n.chains, &n.spans}
 	return n
 }
 
 // forward takes sentences that are sorted longest first.
-func (n *network) forward(sentences [][]string) {
-	n.batch.Arrange(sentences)
+func (n *network) forward(sentences, original [][]string) {
+	n.batch.Arrange(sentences, original)
 	vectors := n.encoder.Forward(&n.batch)
 	for _, h := range n.heads {
 		h.Forward(&n.batch, vectors)
@@ -85,7 +92,7 @@ func (n *network) learn(trees []*xbar.Tree) (loss float64) {
 	for i, tree := range trees {
 		sentences[i] = tree.Forms
 	}
-	n.forward(sentences)
+	n.forward(sentences, sentences)
 	n.dVectors.Reset(n.batch.Rows(), n.encoder.Output().Width)
 	for _, h := range slices.Backward(n.heads) {
 		loss += h.Backward(trees, n.dVectors)

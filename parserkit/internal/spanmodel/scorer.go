@@ -24,6 +24,12 @@ type Scorer struct {
 // Read takes the forms of some sentences, longest first. The other methods refer to them by index.
 // The models must share a scheme.
 func (s *Scorer) Read(models []*Model, sentences [][]string) {
+	s.ReadChanged(models, sentences, sentences)
+}
+
+// ReadChanged is Read for sentences in which some words stand in for the original ones. A pretrained encoder
+// does not read them again: such a word goes without its vector.
+func (s *Scorer) ReadChanged(models []*Model, sentences, original [][]string) {
 	if s.networks = s.networks[:0]; s.built == nil {
 		s.built = map[*Model]*network{}
 	}
@@ -31,7 +37,7 @@ func (s *Scorer) Read(models []*Model, sentences [][]string) {
 		if s.built[m] == nil {
 			s.built[m] = m.build(&s.workspace, nil)
 		}
-		s.built[m].forward(sentences)
+		s.built[m].forward(sentences, original)
 		s.networks = append(s.networks, s.built[m])
 	}
 }

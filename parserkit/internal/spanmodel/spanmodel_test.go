@@ -44,7 +44,7 @@ func TestAStoredModelHasLearnedItsTreesWhateverTheWorkers(t *testing.T) {
 		t.Error("three workers give another model than one")
 	}
 	r := wire.NewReader(file)
-	model := Decode(r, scheme)
+	model := Decode(r, scheme, nil)
 	if r.Err() != nil || r.Left() > 0 {
 		t.Fatalf("error %v, with %d bytes left", r.Err(), r.Left())
 	}
@@ -67,7 +67,7 @@ func TestAStoredModelHasLearnedItsTreesWhateverTheWorkers(t *testing.T) {
 
 func TestARareNewChainTakesLittleFromTheOneThatItCopies(t *testing.T) {
 	scheme, trees := binarised(120)
-	base := Decode(wire.NewReader(trainedFile(t, scheme, trees, 1)), scheme)
+	base := Decode(wire.NewReader(trainedFile(t, scheme, trees, 1)), scheme, nil)
 	rare, err := tree.Parse("(ROOT (S (NX (DT the) (NN sailor)) (VP (VBD sold) (NP (DT the) (NN boat))) (. .)))")
 	if err != nil {
 		t.Fatal(err)

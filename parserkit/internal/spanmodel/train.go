@@ -26,11 +26,12 @@ const MaxWorkers = stepShards
 
 // Plan is what a Trainer makes.
 type Plan struct {
-	// Base is the model to go on from, over whose scheme the new one has grown. Without it, Size is that of a new model.
-	Base    *Model
-	Size    Size
-	Dropout float64
-	Seed    uint64
+	// Base is the model to go on from, over whose scheme the new one has grown. Without it, Size and Pretrained are those of a new model.
+	Base       *Model
+	Size       Size
+	Pretrained *encoder.Pretrained
+	Dropout    float64
+	Seed       uint64
 	// Functions has the model learn the scheme's function tags too.
 	Functions bool
 	// Anchor is the share of the way back to the base at which each result is taken.
@@ -52,7 +53,7 @@ type Trainer struct {
 func NewTrainer(scheme *xbar.Scheme, plan Plan, workers int) *Trainer {
 	t := &Trainer{plan: plan, random: rand.New(rand.NewPCG(plan.Seed, 2)), workers: workers}
 	m := &t.model
-	if *m = (Model{Size: plan.Size, features: encoder.NewFeatures(nil)}); plan.Base != nil {
+	if *m = (Model{Size: plan.Size, Pretrained: plan.Pretrained, features: encoder.NewFeatures(nil)}); plan.Base != nil {
 		*m = *plan.Base
 	}
 	m.scheme, m.features, m.weights = scheme, m.features.Extend(scheme.Words), &nn.Weights{}

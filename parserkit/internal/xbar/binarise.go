@@ -62,6 +62,15 @@ func (s *Scheme) Add(t *tree.Tree) Tree {
 	return b.Tree
 }
 
+// AddAll adds each tree in turn.
+func (s *Scheme) AddAll(trees []*tree.Tree) []Tree {
+	added := make([]Tree, len(trees))
+	for i, t := range trees {
+		added[i] = s.Add(t)
+	}
+	return added
+}
+
 // View binarises a tree for the span model alone, and leaves the scheme as it is.
 // It reports false if the tree has a label or a chain that the scheme lacks.
 func (s *Scheme) View(t *tree.Tree) (Tree, bool) {

@@ -1,0 +1,42 @@
+package engine
+
+import (
+	"time"
+
+	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
+)
+
+// Limits is what a caller asks of one sentence's search. The deadline may be zero.
+type Limits struct {
+	Pins     *chart.Pins
+	Deadline time.Time
+}
+
+// Each searches the sentences of a batch, and visits each that has a tree, by its place.
+//
+// Where the setting is a cascade, a sentence that it is not sure enough of is searched again at the best effort.
+// So is one with pinned spans: their certainty would hide its doubts, and a person is likely to be waiting on the tree.
+// The choice rests on the sentence alone.
+func (p *Parser) Each(b Batch, setting *Setting, limits func(place int) Limits, visit func(place int, deadline time.Time)) {
+	var doubtful Batch
+	p.Read(b.Forms, setting)
+	for i, place := range b.Places {
+		l := limits(place)
+		switch {
+		case !p.Open(i, l.Pins) || !p.Search(l.Deadline):
+		case setting.Cascade > 0 && (len(l.Pins.Spans) > 0 || p.Confidence() < setting.Cascade):
+			doubtful.Forms, doubtful.Places = append(doubtful.Forms, b.Forms[i]), append(doubtful.Places, place)
+		default:
+			visit(place, l.Deadline)
+		}
+	}
+	if len(doubtful.Forms) > 0 {
+		p.Each(doubtful, &p.model.Settings[Best], limits, visit)
+	}
+}
+
+// Confidence returns the expected F1 of the last search's best tree.
+func (p *Parser) Confidence() float32 {
+	o := p.Describe(p.Tree(MaxRuleProduct), false)
+	return float32(ExpectedF1(len(o.Phrases), o.Right(), p.ExpectedPhrases()))
+}
