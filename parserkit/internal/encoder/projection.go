@@ -30,7 +30,7 @@ type Projection struct {
 
 // NewProjection returns an encoder as wide as the one below.
 func NewProjection(b nn.Builder, below Encoder, pretrained *Pretrained, mask nn.Mask) *Projection {
-	in := nn.Input{Width: pretrained.Width(), Bound: math.MaxInt8 * VectorScale}
+	in := nn.Input{Width: kernel.PadPanel(pretrained.Width()), Bound: math.MaxInt8 * VectorScale}
 	e := &Projection{
 		below: below, pretrained: pretrained, layer: b.Dense("projection", in, below.Output().Width, 0),
 		inputDropout: b.Dropout(mask), outputDropout: b.Dropout(mask), random: b.Random,
@@ -49,12 +49,12 @@ func (e *Projection) Output() nn.Input {
 // Forward returns the sums. The transformer reads only the sentences that are in no cache.
 func (e *Projection) Forward(b *nn.Batch) kernel.Matrix {
 	width := e.pretrained.Width()
-	e.vectors.Reset(b.Rows(), width)
+	e.vectors.Reset(b.Rows(), kernel.PadPanel(width))
 	for sentence, bytes := range e.reader.read(e.pretrained, b.Original) {
 		values := unsafe.Slice((*int8)(unsafe.Pointer(unsafe.SliceData(bytes))), len(bytes))
 		for word, form := range b.Sentences[sentence] {
 			if form == b.Original[sentence][word] && (e.random == nil || e.random.Float64() >= MaskedShare) {
-				kernel.AddScaledBytes(e.vectors.Row(b.Row(sentence, word)), values[word*width:], VectorScale)
+				kernel.AddScaledBytes(e.vectors.Row(b.Row(sentence, word))[:width], values[word*width:], VectorScale)
 			}
 		}
 	}

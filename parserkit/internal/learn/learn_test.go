@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
+	"github.com/treeline-nlp/treeline/parserkit/internal/randombank"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
@@ -22,6 +23,43 @@ func TestEveryTreeIsLearnedOrSetAside(t *testing.T) {
 		}
 		if len(aside) != want || len(train) != size-want || len(seen) != size {
 			t.Errorf("of %d trees, %d are learned, %d set aside, and %d seen", size, len(train), len(aside), len(seen))
+		}
+	}
+}
+
+func TestRehearsalSaysNothingOfFunctionTagsThatTheBaseLacks(t *testing.T) {
+	tagged := randombank.English(1, 20)
+	var bare []*tree.Tree
+	for _, one := range tagged {
+		bare = append(bare, tree.Clean(one))
+	}
+	for knowsThem, trees := range map[bool][]*tree.Tree{true: tagged, false: bare} {
+		base, err := Train(t.Context(), trees, Recipe{Cycles: 1, Grammars: 1}, Options{Workers: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err := newRun(base.Model.Scheme.Clone(), tagged, 1, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := newRehearsal(base.Model, r, 100).trees(false, 0)[0].Phrases; (len(got) > 0) != knowsThem {
+			t.Errorf("a base that knows function tags (%v) rehearses %v", knowsThem, got)
+		}
+	}
+}
+
+func TestACascadeStopsAtItsShareOfTheWordsOrOfTheGain(t *testing.T) {
+	for want, gain := range map[float32]func(rank int) int{
+		0.45: func(int) int { return 5 },
+		0.18: func(rank int) int { return 20 * (1 - min(rank/20, 1)) },
+	} {
+		var trials []cascadeTrial
+		for rank := range 100 {
+			trials = append(trials, cascadeTrial{float32(rank) / 100, 10, gain(rank)})
+		}
+		slices.Reverse(trials)
+		if got := fitCascade(trials); got != want {
+			t.Errorf("got %v, want %v", got, want)
 		}
 	}
 }
