@@ -5,3 +5,5 @@ package kernel
 const tileRows, maxTileWidth, narrowPath, widePath = 6, panelWidth, "", ""
 
 var vectorised, wide bool
+
+type byteScratch struct{}

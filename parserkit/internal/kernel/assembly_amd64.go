@@ -80,10 +80,10 @@ func measureGroupsSIMD(steps []float32, x []float32) float32
 func quantizeGroupsSIMD(blocks *uint8, x []float32, steps []float32, inverse float32)
 
 //go:noescape
-func byteOffsetsSIMD(offsets []int16, panel []int8)
+func byteOffsetsAVX2(offsets []int16, panel []int8)
 
 //go:noescape
-func byteTileSIMD(c []float32, blocks *uint8, panel []int8, offsets []int16, rowScales []float32, columnScales []float32, bias []float32, cStride int, ahead int)
+func byteTileAVX2(c []float32, blocks *uint8, panel []int8, offsets []int16, rowScales []float32, columnScales []float32, bias []float32, cStride int, ahead int)
 
 //go:noescape
 func geluSIMD(x []float32)

@@ -3697,9 +3697,9 @@ DATA x80808080<>+16(SB)/8, $0x8080808080808080
 DATA x80808080<>+24(SB)/8, $0x8080808080808080
 GLOBL x80808080<>(SB), RODATA|NOPTR, $32
 
-// func byteOffsetsSIMD(offsets []int16, panel []int8)
+// func byteOffsetsAVX2(offsets []int16, panel []int8)
 // Requires: AVX, AVX2
-TEXT ·byteOffsetsSIMD(SB), NOSPLIT, $0-48
+TEXT ·byteOffsetsAVX2(SB), NOSPLIT, $0-48
 	MOVQ    offsets_base+0(FP), AX
 	MOVQ    panel_base+24(FP), CX
 	MOVQ    panel_len+32(FP), DX
@@ -3782,9 +3782,9 @@ l115:
 	VZEROUPPER
 	RET
 
-// func byteTileSIMD(c []float32, blocks *uint8, panel []int8, offsets []int16, rowScales []float32, columnScales []float32, bias []float32, cStride int, ahead int)
+// func byteTileAVX2(c []float32, blocks *uint8, panel []int8, offsets []int16, rowScales []float32, columnScales []float32, bias []float32, cStride int, ahead int)
 // Requires: AVX, AVX2, MMX+
-TEXT ·byteTileSIMD(SB), NOSPLIT, $448-168
+TEXT ·byteTileAVX2(SB), NOSPLIT, $448-168
 	LEAQ       63(SP), AX
 	ANDQ       $-64, AX
 	MOVQ       rowScales_len+88(FP), CX
@@ -3807,26 +3807,26 @@ TEXT ·byteTileSIMD(SB), NOSPLIT, $448-168
 	SHLQ       $0x02, DX
 	PREFETCHT0 (CX)
 	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VMOVDQA    Y0, (AX)
 	VMOVDQA    Y1, 32(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y2, 64(AX)
 	VMOVDQA    Y3, 96(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y4, 128(AX)
 	VMOVDQA    Y5, 160(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y6, 192(AX)
 	VMOVDQA    Y7, 224(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y8, 256(AX)
 	VMOVDQA    Y9, 288(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y10, 320(AX)
 	VMOVDQA    Y11, 352(AX)
 	MOVQ       blocks+24(FP), CX
@@ -4410,76 +4410,76 @@ l117:
 	MOVQ         columnScales_base+104(FP), BX
 	MOVQ         bias_base+128(FP), SI
 	VBROADCASTSS (DX), Y12
-	VCVTDQ2PS    Y0, Y0
 	VMULPS       (BX), Y12, Y13
+	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y13, Y0, Y0
 	VADDPS       (SI), Y0, Y0
 	VMOVUPS      Y0, (AX)
-	VCVTDQ2PS    Y1, Y1
 	VMULPS       32(BX), Y12, Y0
-	VMULPS       Y0, Y1, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VADDPS       32(SI), Y1, Y1
+	VMOVUPS      Y1, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 4(DX), Y0
-	VCVTDQ2PS    Y2, Y2
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y2, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y3, Y3
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y1, Y2, Y2
+	VADDPS       (SI), Y2, Y2
+	VMOVUPS      Y2, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y3, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       32(SI), Y3, Y3
+	VMOVUPS      Y3, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 8(DX), Y0
-	VCVTDQ2PS    Y4, Y4
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y4, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y5, Y5
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      Y4, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y5, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       32(SI), Y5, Y5
+	VMOVUPS      Y5, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 12(DX), Y0
-	VCVTDQ2PS    Y6, Y6
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y6, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y7, Y7
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       Y1, Y6, Y6
+	VADDPS       (SI), Y6, Y6
+	VMOVUPS      Y6, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y7, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       32(SI), Y7, Y7
+	VMOVUPS      Y7, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 16(DX), Y0
-	VCVTDQ2PS    Y8, Y8
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y8, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y9, Y9
+	VCVTDQ2PS    Y8, Y8
+	VMULPS       Y1, Y8, Y8
+	VADDPS       (SI), Y8, Y8
+	VMOVUPS      Y8, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y9, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y9, Y9
+	VMULPS       Y0, Y9, Y9
+	VADDPS       32(SI), Y9, Y9
+	VMOVUPS      Y9, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 20(DX), Y0
-	VCVTDQ2PS    Y10, Y10
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y10, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y11, Y11
+	VCVTDQ2PS    Y10, Y10
+	VMULPS       Y1, Y10, Y10
+	VADDPS       (SI), Y10, Y10
+	VMOVUPS      Y10, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y11, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y11, Y11
+	VMULPS       Y0, Y11, Y11
+	VADDPS       32(SI), Y11, Y11
+	VMOVUPS      Y11, 32(AX)
 	ADDQ         CX, AX
 	VZEROUPPER
 	RET
@@ -4502,22 +4502,22 @@ l116:
 	SHLQ       $0x02, DX
 	PREFETCHT0 (CX)
 	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VMOVDQA    Y0, (AX)
 	VMOVDQA    Y1, 32(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y2, 64(AX)
 	VMOVDQA    Y3, 96(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y4, 128(AX)
 	VMOVDQA    Y5, 160(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y6, 192(AX)
 	VMOVDQA    Y7, 224(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y8, 256(AX)
 	VMOVDQA    Y9, 288(AX)
 	MOVQ       blocks+24(FP), CX
@@ -5014,64 +5014,64 @@ l119:
 	MOVQ         columnScales_base+104(FP), BX
 	MOVQ         bias_base+128(FP), SI
 	VBROADCASTSS (DX), Y10
-	VCVTDQ2PS    Y0, Y0
 	VMULPS       (BX), Y10, Y11
+	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y11, Y0, Y0
 	VADDPS       (SI), Y0, Y0
 	VMOVUPS      Y0, (AX)
-	VCVTDQ2PS    Y1, Y1
 	VMULPS       32(BX), Y10, Y0
-	VMULPS       Y0, Y1, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VADDPS       32(SI), Y1, Y1
+	VMOVUPS      Y1, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 4(DX), Y0
-	VCVTDQ2PS    Y2, Y2
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y2, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y3, Y3
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y1, Y2, Y2
+	VADDPS       (SI), Y2, Y2
+	VMOVUPS      Y2, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y3, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       32(SI), Y3, Y3
+	VMOVUPS      Y3, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 8(DX), Y0
-	VCVTDQ2PS    Y4, Y4
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y4, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y5, Y5
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      Y4, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y5, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       32(SI), Y5, Y5
+	VMOVUPS      Y5, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 12(DX), Y0
-	VCVTDQ2PS    Y6, Y6
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y6, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y7, Y7
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       Y1, Y6, Y6
+	VADDPS       (SI), Y6, Y6
+	VMOVUPS      Y6, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y7, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       32(SI), Y7, Y7
+	VMOVUPS      Y7, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 16(DX), Y0
-	VCVTDQ2PS    Y8, Y8
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y8, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y9, Y9
+	VCVTDQ2PS    Y8, Y8
+	VMULPS       Y1, Y8, Y8
+	VADDPS       (SI), Y8, Y8
+	VMOVUPS      Y8, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y9, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y9, Y9
+	VMULPS       Y0, Y9, Y9
+	VADDPS       32(SI), Y9, Y9
+	VMOVUPS      Y9, 32(AX)
 	ADDQ         CX, AX
 	VZEROUPPER
 	RET
@@ -5092,18 +5092,18 @@ l118:
 	SHLQ       $0x02, DX
 	PREFETCHT0 (CX)
 	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VMOVDQA    Y0, (AX)
 	VMOVDQA    Y1, 32(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y2, 64(AX)
 	VMOVDQA    Y3, 96(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y4, 128(AX)
 	VMOVDQA    Y5, 160(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y6, 192(AX)
 	VMOVDQA    Y7, 224(AX)
 	MOVQ       blocks+24(FP), CX
@@ -5513,52 +5513,52 @@ l121:
 	MOVQ         columnScales_base+104(FP), BX
 	MOVQ         bias_base+128(FP), SI
 	VBROADCASTSS (DX), Y8
-	VCVTDQ2PS    Y0, Y0
 	VMULPS       (BX), Y8, Y9
+	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y9, Y0, Y0
 	VADDPS       (SI), Y0, Y0
 	VMOVUPS      Y0, (AX)
-	VCVTDQ2PS    Y1, Y1
 	VMULPS       32(BX), Y8, Y0
-	VMULPS       Y0, Y1, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VADDPS       32(SI), Y1, Y1
+	VMOVUPS      Y1, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 4(DX), Y0
-	VCVTDQ2PS    Y2, Y2
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y2, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y3, Y3
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y1, Y2, Y2
+	VADDPS       (SI), Y2, Y2
+	VMOVUPS      Y2, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y3, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       32(SI), Y3, Y3
+	VMOVUPS      Y3, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 8(DX), Y0
-	VCVTDQ2PS    Y4, Y4
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y4, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y5, Y5
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      Y4, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y5, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       32(SI), Y5, Y5
+	VMOVUPS      Y5, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 12(DX), Y0
-	VCVTDQ2PS    Y6, Y6
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y6, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y7, Y7
+	VCVTDQ2PS    Y6, Y6
+	VMULPS       Y1, Y6, Y6
+	VADDPS       (SI), Y6, Y6
+	VMOVUPS      Y6, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y7, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y7, Y7
+	VMULPS       Y0, Y7, Y7
+	VADDPS       32(SI), Y7, Y7
+	VMOVUPS      Y7, 32(AX)
 	ADDQ         CX, AX
 	VZEROUPPER
 	RET
@@ -5577,14 +5577,14 @@ l120:
 	SHLQ       $0x02, DX
 	PREFETCHT0 (CX)
 	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
+	PREFETCHT0 (CX)
+	ADDQ       DX, CX
 	VMOVDQA    Y0, (AX)
 	VMOVDQA    Y1, 32(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y2, 64(AX)
 	VMOVDQA    Y3, 96(AX)
-	PREFETCHT0 (CX)
-	ADDQ       DX, CX
 	VMOVDQA    Y4, 128(AX)
 	VMOVDQA    Y5, 160(AX)
 	MOVQ       blocks+24(FP), CX
@@ -5907,40 +5907,40 @@ l123:
 	MOVQ         columnScales_base+104(FP), BX
 	MOVQ         bias_base+128(FP), SI
 	VBROADCASTSS (DX), Y6
-	VCVTDQ2PS    Y0, Y0
 	VMULPS       (BX), Y6, Y7
+	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y7, Y0, Y0
 	VADDPS       (SI), Y0, Y0
 	VMOVUPS      Y0, (AX)
-	VCVTDQ2PS    Y1, Y1
 	VMULPS       32(BX), Y6, Y0
-	VMULPS       Y0, Y1, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VADDPS       32(SI), Y1, Y1
+	VMOVUPS      Y1, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 4(DX), Y0
-	VCVTDQ2PS    Y2, Y2
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y2, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y3, Y3
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y1, Y2, Y2
+	VADDPS       (SI), Y2, Y2
+	VMOVUPS      Y2, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y3, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       32(SI), Y3, Y3
+	VMOVUPS      Y3, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 8(DX), Y0
-	VCVTDQ2PS    Y4, Y4
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y4, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y5, Y5
+	VCVTDQ2PS    Y4, Y4
+	VMULPS       Y1, Y4, Y4
+	VADDPS       (SI), Y4, Y4
+	VMOVUPS      Y4, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y5, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       Y0, Y5, Y5
+	VADDPS       32(SI), Y5, Y5
+	VMOVUPS      Y5, 32(AX)
 	ADDQ         CX, AX
 	VZEROUPPER
 	RET
@@ -5957,10 +5957,10 @@ l122:
 	SHLQ       $0x02, DX
 	PREFETCHT0 (CX)
 	ADDQ       DX, CX
-	VMOVDQA    Y0, (AX)
-	VMOVDQA    Y1, 32(AX)
 	PREFETCHT0 (CX)
 	ADDQ       DX, CX
+	VMOVDQA    Y0, (AX)
+	VMOVDQA    Y1, 32(AX)
 	VMOVDQA    Y2, 64(AX)
 	VMOVDQA    Y3, 96(AX)
 	MOVQ       blocks+24(FP), CX
@@ -6196,28 +6196,28 @@ l125:
 	MOVQ         columnScales_base+104(FP), BX
 	MOVQ         bias_base+128(FP), SI
 	VBROADCASTSS (DX), Y4
-	VCVTDQ2PS    Y0, Y0
 	VMULPS       (BX), Y4, Y5
+	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y5, Y0, Y0
 	VADDPS       (SI), Y0, Y0
 	VMOVUPS      Y0, (AX)
-	VCVTDQ2PS    Y1, Y1
 	VMULPS       32(BX), Y4, Y0
-	VMULPS       Y0, Y1, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VADDPS       32(SI), Y1, Y1
+	VMOVUPS      Y1, 32(AX)
 	ADDQ         CX, AX
 	VBROADCASTSS 4(DX), Y0
-	VCVTDQ2PS    Y2, Y2
 	VMULPS       (BX), Y0, Y1
-	VMULPS       Y1, Y2, Y1
-	VADDPS       (SI), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VCVTDQ2PS    Y3, Y3
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y1, Y2, Y2
+	VADDPS       (SI), Y2, Y2
+	VMOVUPS      Y2, (AX)
 	VMULPS       32(BX), Y0, Y0
-	VMULPS       Y0, Y3, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VADDPS       32(SI), Y3, Y3
+	VMOVUPS      Y3, 32(AX)
 	ADDQ         CX, AX
 	VZEROUPPER
 	RET
@@ -6378,16 +6378,16 @@ l127:
 	MOVQ         columnScales_base+104(FP), BX
 	MOVQ         bias_base+128(FP), SI
 	VBROADCASTSS (DX), Y2
-	VCVTDQ2PS    Y0, Y0
 	VMULPS       (BX), Y2, Y3
+	VCVTDQ2PS    Y0, Y0
 	VMULPS       Y3, Y0, Y0
 	VADDPS       (SI), Y0, Y0
 	VMOVUPS      Y0, (AX)
-	VCVTDQ2PS    Y1, Y1
 	VMULPS       32(BX), Y2, Y0
-	VMULPS       Y0, Y1, Y0
-	VADDPS       32(SI), Y0, Y0
-	VMOVUPS      Y0, 32(AX)
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       Y0, Y1, Y1
+	VADDPS       32(SI), Y1, Y1
+	VMOVUPS      Y1, 32(AX)
 	ADDQ         CX, AX
 	VZEROUPPER
 	RET

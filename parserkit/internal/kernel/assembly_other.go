@@ -14,6 +14,10 @@ func integerTileSIMD(c []float32, a, panels []int16, rowScales, columnScales []f
 	panic(absent)
 }
 
+func mulBytesSIMD(c Matrix, a []byteBlock, rowScales []float32, w ByteWeights, scratch *byteScratch) {
+	panic(absent)
+}
+
 func addScaledSIMD(dst, x []float32, scale float32) { panic(absent) }
 
 func addScaledBytesSIMD(dst []float32, x []int8, scale float32) { panic(absent) }
@@ -57,12 +61,6 @@ func spreadSplitsSIMD(marginals, inside, mass, total []float32, stride, width in
 func measureGroupsSIMD(steps, x []float32) float32 { panic(absent) }
 
 func quantizeGroupsSIMD(blocks *uint8, x, steps []float32, inverse float32) { panic(absent) }
-
-func byteOffsetsSIMD(offsets []int16, panel []int8) { panic(absent) }
-
-func byteTileSIMD(c []float32, blocks *uint8, panel []int8, offsets []int16, rowScales, columnScales, bias []float32, cStride, ahead int) {
-	panic(absent)
-}
 
 func geluSIMD(x []float32) { panic(absent) }
 

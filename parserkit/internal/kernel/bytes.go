@@ -35,6 +35,14 @@ type ByteWeights struct {
 	Scales, Bias []float32
 }
 
+func (w ByteWeights) depth() int { return len(w.Values) / len(w.Scales) }
+
+// columns returns a view of whole panels.
+func (w ByteWeights) columns(first, count int) ByteWeights {
+	depth := w.depth()
+	return ByteWeights{w.Values[first*depth:][:count*depth], w.Scales[first:][:count], w.Bias[first:][:count]}
+}
+
 // SetColumn quantises the weights of one output, which must have a value for every input.
 func (w ByteWeights) SetColumn(col int, weights []float32) {
 	step := smallestStep
@@ -61,9 +69,8 @@ type ByteActivations struct {
 	blocks []byteBlock
 	scales []float32
 	// steps has the least step between levels that each group of a row allows.
-	steps []float32
-	// offsets is scratch memory for the assembly.
-	offsets []int16
+	steps   []float32
+	scratch byteScratch
 }
 
 type byteBlock struct {
@@ -124,53 +131,43 @@ func quantizeGroups(dst []byteBlock, x, steps []float32, inverse float32) {
 
 // MulBytes sets c to a·w, plus the bias in every row.
 func MulBytes(c Matrix, a *ByteActivations, w ByteWeights) {
-	depth := len(w.Values) / len(w.Scales)
-	across := depth / BlockDepth
-	a.offsets = Resized(a.offsets, across*2*panelWidth)
 	// A band of rows stays in the second-level cache while every panel passes over it.
 	const bandBytes = 256 << 10
-	bands := 1 + len(a.scales)*depth/bandBytes
+	depth := w.depth()
+	across, bands := depth/BlockDepth, 1+len(a.scales)*depth/bandBytes
 	height := (len(a.scales)/bands/tileRows + 1) * tileRows
 	for first := 0; first < len(a.scales); first += height {
-		last := min(first+height, len(a.scales))
+		rows := min(height, len(a.scales)-first)
+		band, blocks, scales := c.RowRange(first, rows), a.blocks[first*across:][:rows*across], a.scales[first:][:rows]
+		if vectorised {
+			mulBytesSIMD(band, blocks, scales, w, &a.scratch)
+			continue
+		}
 		for col := 0; col < len(w.Scales); col += panelWidth {
-			panel, scales, bias := w.Values[col*depth:][:panelWidth*depth], w.Scales[col:][:panelWidth], w.Bias[col:][:panelWidth]
-			if vectorised {
-				byteOffsetsSIMD(a.offsets, panel)
-			}
-			for row := first; row < last; row += tileRows {
-				rows := min(tileRows, last-row)
-				tile := c.Data[row*c.Stride+col:][:(rows-1)*c.Stride+panelWidth]
-				blocks, rowScales := a.blocks[row*across:][:rows*across], a.scales[row:][:rows]
-				if vectorised {
-					// Each tile fetches a quarter of the next panel from memory.
-					ahead := len(panel) + row/tileRows%4*(BlockDepth*panelWidth/4)
-					byteTileSIMD(tile, &blocks[0].values[0], panel, a.offsets, rowScales, scales, bias, c.Stride, ahead)
-				} else {
-					byteTile(tile, blocks, panel, rowScales, scales, bias, c.Stride)
-				}
+			panel := w.columns(col, panelWidth)
+			for r, scale := range scales {
+				mulPanel(band.Row(r)[col:], blocks[r*across:][:across], scale, panel)
 			}
 		}
 	}
 }
 
-func byteTile(c []float32, a []byteBlock, panel []int8, rowScales, columnScales, bias []float32, cStride int) {
-	across := len(a) / len(rowScales)
-	for r, rowScale := range rowScales {
-		var sums [panelWidth]int32
-		for b := range across {
-			block := &a[r*across+b]
-			for k := 0; k < BlockDepth; k += stepDepth {
-				input := func(i int) int32 { return (int32(block.values[k+i]) - inputZero) * int32(block.multipliers[i/2]) }
-				x0, x1, x2, x3 := input(0), input(1), input(2), input(3)
-				w := (*[stepDepth * panelWidth]int8)(panel[(b*BlockDepth+k)*panelWidth:])
-				for j := range sums {
-					sums[j] += x0*int32(w[4*j]) + x1*int32(w[4*j+1]) + x2*int32(w[4*j+2]) + x3*int32(w[4*j+3])
-				}
+func mulPanel(c []float32, row []byteBlock, rowScale float32, panel ByteWeights) {
+	var sums [panelWidth]int32
+	for b := range row {
+		block := &row[b]
+		for k := 0; k < BlockDepth; k += stepDepth {
+			input := func(i int) int32 {
+				return (int32(block.values[k+i]) - inputZero) * int32(block.multipliers[groupOf(i)])
+			}
+			x0, x1, x2, x3 := input(0), input(1), input(2), input(3)
+			w := (*[stepDepth * panelWidth]int8)(panel.Values[(b*BlockDepth+k)*panelWidth:])
+			for j := range sums {
+				sums[j] += x0*int32(w[4*j]) + x1*int32(w[4*j+1]) + x2*int32(w[4*j+2]) + x3*int32(w[4*j+3])
 			}
 		}
-		for j, sum := range sums {
-			c[r*cStride+j] = float32(float32(sum)*(rowScale*columnScales[j])) + bias[j]
-		}
+	}
+	for j, sum := range sums {
+		c[j] = float32(float32(sum)*(rowScale*panel.Scales[j])) + panel.Bias[j]
 	}
 }

@@ -6,10 +6,11 @@ import (
 	"strings"
 )
 
-// declarations lists what every architecture supplies. The tiles are those that arch_amd64.go writes by hand.
+// declarations lists what every architecture supplies. These first ones are in Go, and choose among kernels.
 var declarations = []string{
 	"func tileSIMD(c, a, panels []float32, rows, width, depth, cStride, aRowStride, aStep int)",
 	"func integerTileSIMD(c []float32, a, panels []int16, rowScales, columnScales []float32, depth, cStride int)",
+	"func mulBytesSIMD(c Matrix, a []byteBlock, rowScales []float32, w ByteWeights, scratch *byteScratch)",
 }
 
 // writeAbsent declares the kernels for builds without assembly, where they are never called.

@@ -102,7 +102,7 @@ func quantizeGroups() {
 
 // byteOffsets finds what each group's sum must start from, modulo 2^16, to cancel the zero of unsigned inputs.
 func byteOffsets() {
-	begin("byteOffsetsSIMD", "func(offsets []int16, panel []int8)")
+	begin("byteOffsetsAVX2", "func(offsets []int16, panel []int8)")
 	offsets, panel, count, zeros := base("offsets"), base("panel"), length("panel"), load(bits(inputZeros))
 	build.SHRQ(operand.U8(10), count)
 	repeat(count, func() {
@@ -121,35 +121,53 @@ func byteOffsets() {
 
 // byteTile keeps a block's sums in registers, in 16 bits that may wrap on the way, and the 32-bit totals on the stack.
 func byteTile() {
-	begin("byteTileSIMD",
+	begin("byteTileAVX2",
 		"func(c []float32, blocks *uint8, panel []int8, offsets []int16, rowScales, columnScales, bias []float32, cStride, ahead int)")
 	totals := build.GP64()
 	build.LEAQ(build.AllocLocal((tileRows+1)*panelBytes).Offset(panelBytes-1), totals)
 	build.ANDQ(operand.I8(-panelBytes), totals)
 	total := func(r, v int) operand.Mem { return at(totals, r*panelBytes+v*vectorBytes) }
-	tiling{across: 2, register: build.YMM}.eachHeight(length("rowScales"), func(sums [][]reg.VecVirtual) {
-		c, cStride := base("c"), inBytes(integer("cStride"))
+	t := tiling{across: 2, perPanel: 2, register: build.YMM}
+	t.eachHeight(length("rowScales"), func(sums [][]reg.VecVirtual) {
+		t.prefetchRows(len(sums))
 		for r, row := range sums {
-			build.PREFETCHT0(at(c, 0))
-			build.ADDQ(cStride, c)
 			for v, sum := range row {
 				build.VMOVDQA(sum, total(r, v))
 			}
 		}
 		multiplyBytes(sums, total)
-		c, cStride = base("c"), inBytes(integer("cStride"))
-		rowScales, columnScales, bias := base("rowScales"), base("columnScales"), base("bias")
-		for r, row := range sums {
-			rowScale := build.YMM()
-			build.VBROADCASTSS(at(rowScales, 4*r), rowScale)
-			for v, sum := range row {
-				build.VCVTDQ2PS(sum, sum)
-				product := mul(sum, mul(rowScale, at(columnScales, v*vectorBytes)))
-				build.VMOVUPS(add(product, at(bias, v*vectorBytes)), at(c, v*vectorBytes))
-			}
-			build.ADDQ(cStride, c)
-		}
+		t.storeBytes(sums)
 	})
+}
+
+// prefetchRows asks for the tile's results early, since they are seldom in the cache.
+func (t tiling) prefetchRows(rows int) {
+	c, cStride := base("c"), inBytes(integer("cStride"))
+	for range rows {
+		for panel := range t.across / t.perPanel {
+			build.PREFETCHT0(at(c, panel*panelBytes))
+		}
+		build.ADDQ(cStride, c)
+	}
+}
+
+// storeBytes scales the totals of a product of bytes, and adds the bias.
+func (t tiling) storeBytes(totals [][]reg.VecVirtual) {
+	c, cStride := base("c"), inBytes(integer("cStride"))
+	rowScales, columnScales, bias := base("rowScales"), base("columnScales"), base("bias")
+	for r, row := range totals {
+		rowScale := t.register()
+		build.VBROADCASTSS(at(rowScales, 4*r), rowScale)
+		for v, total := range row {
+			scale := t.register()
+			build.VMULPS(at(columnScales, t.column(v)), rowScale, scale)
+			build.VCVTDQ2PS(total, total)
+			build.VMULPS(scale, total, total)
+			build.VADDPS(at(bias, t.column(v)), total, total)
+			build.VMOVUPS(total, at(c, t.column(v)))
+		}
+		build.ADDQ(cStride, c)
+	}
 }
 
 // multiplyBytes walks down the panel, and leaves the totals in sums too.
