@@ -86,6 +86,15 @@ func byteOffsetsAVX2(offsets []int16, panel []int8)
 func byteTileAVX2(c []float32, blocks *uint8, panel []int8, offsets []int16, rowScales []float32, columnScales []float32, bias []float32, cStride int, ahead int)
 
 //go:noescape
+func regroupInputsAVX2(dst *uint8, blocks *uint8, count int)
+
+//go:noescape
+func regroupWeightsAVX2(dst []int8, panels []int8)
+
+//go:noescape
+func byteTileAVX512(c []float32, blocks *uint8, panels []int8, source []int8, offsets []int16, rowScales []float32, columnScales []float32, bias []float32, cStride int, ahead int)
+
+//go:noescape
 func geluSIMD(x []float32)
 
 //go:noescape

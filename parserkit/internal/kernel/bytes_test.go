@@ -43,17 +43,21 @@ func TestByteProductGivesTheBitsOfItsTwin(t *testing.T) {
 	if !vectorised {
 		t.Skip("this build or processor runs no assembly")
 	}
+	t.Log("the kernels are", Path())
 	for inputs := range patterns {
 		for weights := range patterns {
 			call := func(a *arena, n int) {
 				var x ByteActivations
-				depth := BlockDepth * (1 + n%5)
+				depth, cols := BlockDepth*(1+n%5), panelWidth*(4-n/13)
 				x.Set(a.patterned(n, depth, inputs))
-				MulBytes(a.matrix(n, 2*panelWidth), &x, byteWeights(a.patterned(2*panelWidth, depth, weights), a.slice(2*panelWidth)))
+				MulBytes(a.matrix(n, cols), &x, byteWeights(a.patterned(cols, depth, weights), a.slice(cols)))
 			}
 			for n := 1; n <= 14; n++ {
-				if !slices.EqualFunc(run(call, n, true, wide), run(call, n, false, false), slices.Equal) {
-					t.Fatalf("%s times %s differs at size %d", inputs, weights, n)
+				want := run(call, n, false, false)
+				for _, wideTiles := range slices.Compact([]bool{false, wide}) {
+					if !slices.EqualFunc(run(call, n, true, wideTiles), want, slices.Equal) {
+						t.Fatalf("%s times %s differs at size %d (wide tiles: %v)", inputs, weights, n, wideTiles)
+					}
 				}
 			}
 		}

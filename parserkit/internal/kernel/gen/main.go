@@ -25,6 +25,7 @@ func main() {
 	networkKernels()
 	splitKernels()
 	byteKernels()
+	vnniKernels()
 	transformerKernels()
 	build.Generate()
 	if err := writeAbsent("../assembly_other.go"); err != nil {
