@@ -10,10 +10,8 @@ type byteScratch struct {
 	panels []int8
 }
 
-type wideBlock struct {
-	values      [BlockDepth]uint8
-	multipliers [2]int32
-}
+// wideBlock has the values of a byteBlock, and then its multipliers in 32 bits each.
+type wideBlock [BlockDepth + 8]uint8
 
 // wideByteTile is the width of a tile with VNNI, which keeps both its sums and its totals in registers.
 const wideByteTile = 2 * panelWidth
@@ -39,13 +37,13 @@ func mulBytesSIMD(c Matrix, a []byteBlock, rowScales []float32, w ByteWeights, s
 func mulBytesVNNI(c Matrix, a []byteBlock, rowScales []float32, w ByteWeights, s *byteScratch) {
 	across := len(a) / len(rowScales)
 	s.blocks, s.panels = Resized(s.blocks, len(a)), Resized(s.panels, w.depth()*wideByteTile)
-	regroupInputsAVX2(&s.blocks[0].values[0], &a[0].values[0], len(a))
+	regroupInputsAVX2(&s.blocks[0][0], &a[0].values[0], len(a))
 	for col := 0; col < len(w.Scales); col += wideByteTile {
 		panels := w.columns(col, wideByteTile)
 		byteOffsetsAVX2(s.offsets, panels.Values)
 		regroupWeightsAVX2(s.panels, panels.Values)
 		for row := 0; row < len(rowScales); row += tileRows {
-			byteTileAVX512(c.Data[row*c.Stride+col:], &s.blocks[row*across].values[0], s.panels, panels.Values, s.offsets,
+			byteTileAVX512(c.Data[row*c.Stride+col:], &s.blocks[row*across][0], s.panels, panels.Values, s.offsets,
 				rowScales[row:min(row+tileRows, len(rowScales))], panels.Scales, panels.Bias, c.Stride, ahead(panels, row))
 		}
 	}

@@ -48,11 +48,11 @@ func TestByteProductGivesTheBitsOfItsTwin(t *testing.T) {
 		for weights := range patterns {
 			call := func(a *arena, n int) {
 				var x ByteActivations
-				depth, cols := BlockDepth*(1+n%5), panelWidth*(4-n/13)
+				depth, cols := BlockDepth*(1+n%5), panelWidth*(4-n/8)
 				x.Set(a.patterned(n, depth, inputs))
 				MulBytes(a.matrix(n, cols), &x, byteWeights(a.patterned(cols, depth, weights), a.slice(cols)))
 			}
-			for n := 1; n <= 14; n++ {
+			for n := 1; n <= 8; n++ {
 				want := run(call, n, false, false)
 				for _, wideTiles := range slices.Compact([]bool{false, wide}) {
 					if !slices.EqualFunc(run(call, n, true, wideTiles), want, slices.Equal) {

@@ -28,7 +28,8 @@ func wantError(t *testing.T, err error, text string) {
 	}
 }
 
-const baseConfig = `{"model_type": "bert", "num_hidden_layers": 12, "hidden_size": 768, "num_attention_heads": 12, "intermediate_size": 3072`
+const baseConfig = `{"model_type": "bert", "num_hidden_layers": 12, "hidden_size": 768,
+	"num_attention_heads": 12, "intermediate_size": 3072`
 
 func TestCheckGivesTheSize(t *testing.T) {
 	for _, text := range []string{

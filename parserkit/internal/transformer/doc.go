@@ -20,5 +20,5 @@
 // Convert allocates the blob and little else. A Model uses the blob in place, so a mapped file is shared
 // between processes, and the embeddings of pieces that never occur are never read. A Workspace takes a few
 // hundred pieces at a time, without padding. Only its result grows with the batch, and once it has
-// seen its largest batch it allocates nothing.
+// seen its largest batch, only the tokeniser allocates: a few small slices for each sentence.
 package transformer

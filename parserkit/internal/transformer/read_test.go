@@ -168,3 +168,17 @@ func TestOnlyTheResultGrowsWithTheBatch(t *testing.T) {
 		t.Errorf("the workspace has room for %d rows", rows)
 	}
 }
+
+func TestWarmWorkspaceAllocatesOnlyInTheTokeniser(t *testing.T) {
+	var w Workspace
+	m, layers := tiny("bert"), []int{1, 2}
+	sentences := slices.Repeat(readSentences("testdata/sentences.txt"), 5)
+	splitting := testing.AllocsPerRun(3, func() {
+		for _, sentence := range sentences {
+			w.pieces, w.ends = m.tokeniser.Split(sentence)
+		}
+	})
+	if reading := testing.AllocsPerRun(3, func() { w.Read(m, sentences, layers) }); reading > splitting {
+		t.Errorf("reading allocates %v times, and splitting %v", reading, splitting)
+	}
+}

@@ -18,7 +18,7 @@ func transformerKernels() {
 	transpose()
 }
 
-// gelu takes erfc as a polynomial to the power of -16, which is within 1e-6 and needs no exponential.
+// gelu takes erfc as a polynomial to the power of -16 (Abramowitz and Stegun, 7.1.28), which needs no exponential.
 func gelu() {
 	begin("geluSIMD", "func(x []float32)")
 	x, floor := base("x"), zero()

@@ -103,7 +103,10 @@ func multiplyGroup(totals [][]reg.VecVirtual, group int, rows, panels, offsets [
 		}
 	}
 	for step := group; step < blockSteps; step += 2 {
-		weights := []reg.VecVirtual{wide(build.VMOVUPS, panels[0].Offset(step*panelBytes)), wide(build.VMOVUPS, panels[1].Offset(step*panelBytes))}
+		var weights []reg.VecVirtual
+		for _, panel := range panels {
+			weights = append(weights, wide(build.VMOVUPS, panel.Offset(step*panelBytes)))
+		}
 		for r, row := range sums {
 			inputs := wide(build.VPBROADCASTD, rows[r].Offset(4*step))
 			for v, sum := range row {
