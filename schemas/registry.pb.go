@@ -41,6 +41,8 @@ type RegistryRecord struct {
 	//	*RegistryRecord_Activation
 	//	*RegistryRecord_Pruning
 	//	*RegistryRecord_Decision
+	//	*RegistryRecord_Manifest
+	//	*RegistryRecord_SharedChunk
 	Kind          isRegistryRecord_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -156,6 +158,24 @@ func (x *RegistryRecord) GetDecision() *Decision {
 	return nil
 }
 
+func (x *RegistryRecord) GetManifest() *Manifest {
+	if x != nil {
+		if x, ok := x.Kind.(*RegistryRecord_Manifest); ok {
+			return x.Manifest
+		}
+	}
+	return nil
+}
+
+func (x *RegistryRecord) GetSharedChunk() *Chunk {
+	if x != nil {
+		if x, ok := x.Kind.(*RegistryRecord_SharedChunk); ok {
+			return x.SharedChunk
+		}
+	}
+	return nil
+}
+
 type isRegistryRecord_Kind interface {
 	isRegistryRecord_Kind()
 }
@@ -180,6 +200,16 @@ type RegistryRecord_Decision struct {
 	Decision *Decision `protobuf:"bytes,9,opt,name=decision,proto3,oneof"`
 }
 
+type RegistryRecord_Manifest struct {
+	Manifest *Manifest `protobuf:"bytes,10,opt,name=manifest,proto3,oneof"`
+}
+
+type RegistryRecord_SharedChunk struct {
+	// A chunk of an upload that has a manifest, which later uploads may use too. It is a kind of its own so that
+	// a release which knows of no manifests does not delete it along with the version that brought it.
+	SharedChunk *Chunk `protobuf:"bytes,11,opt,name=shared_chunk,json=sharedChunk,proto3,oneof"`
+}
+
 func (*RegistryRecord_Chunk) isRegistryRecord_Kind() {}
 
 func (*RegistryRecord_Publication) isRegistryRecord_Kind() {}
@@ -190,6 +220,10 @@ func (*RegistryRecord_Pruning) isRegistryRecord_Kind() {}
 
 func (*RegistryRecord_Decision) isRegistryRecord_Kind() {}
 
+func (*RegistryRecord_Manifest) isRegistryRecord_Kind() {}
+
+func (*RegistryRecord_SharedChunk) isRegistryRecord_Kind() {}
+
 // Chunk is a piece of a grammar file. Pruning deletes it with a tombstone.
 type Chunk struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -198,7 +232,9 @@ type Chunk struct {
 	Index  int32  `protobuf:"varint,2,opt,name=index,proto3" json:"index,omitempty"`
 	Data   []byte `protobuf:"bytes,3,opt,name=data,proto3" json:"data,omitempty"`
 	// The CRC-32C of data.
-	Checksum      uint32 `protobuf:"fixed32,4,opt,name=checksum,proto3" json:"checksum,omitempty"`
+	Checksum uint32 `protobuf:"fixed32,4,opt,name=checksum,proto3" json:"checksum,omitempty"`
+	// For a shared chunk, the SHA-256 of data.
+	Sha256        []byte `protobuf:"bytes,5,opt,name=sha256,proto3" json:"sha256,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -261,6 +297,121 @@ func (x *Chunk) GetChecksum() uint32 {
 	return 0
 }
 
+func (x *Chunk) GetSha256() []byte {
+	if x != nil {
+		return x.Sha256
+	}
+	return nil
+}
+
+// Manifest says which upload holds each chunk of a file, and keeps those chunks from being deleted.
+// It is written before the upload's own chunks, and stands until the upload is pruned or replaced.
+type Manifest struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Upload string                 `protobuf:"bytes,1,opt,name=upload,proto3" json:"upload,omitempty"`
+	// The file's chunks, in order. A chunk has the same index in every file that uses it.
+	Runs          []*ChunkRun `protobuf:"bytes,2,rep,name=runs,proto3" json:"runs,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Manifest) Reset() {
+	*x = Manifest{}
+	mi := &file_treeline_v1_registry_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Manifest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Manifest) ProtoMessage() {}
+
+func (x *Manifest) ProtoReflect() protoreflect.Message {
+	mi := &file_treeline_v1_registry_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Manifest.ProtoReflect.Descriptor instead.
+func (*Manifest) Descriptor() ([]byte, []int) {
+	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Manifest) GetUpload() string {
+	if x != nil {
+		return x.Upload
+	}
+	return ""
+}
+
+func (x *Manifest) GetRuns() []*ChunkRun {
+	if x != nil {
+		return x.Runs
+	}
+	return nil
+}
+
+// ChunkRun is the next so many chunks of a file, which one upload holds.
+type ChunkRun struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Upload        string                 `protobuf:"bytes,1,opt,name=upload,proto3" json:"upload,omitempty"`
+	Chunks        int32                  `protobuf:"varint,2,opt,name=chunks,proto3" json:"chunks,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ChunkRun) Reset() {
+	*x = ChunkRun{}
+	mi := &file_treeline_v1_registry_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ChunkRun) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ChunkRun) ProtoMessage() {}
+
+func (x *ChunkRun) ProtoReflect() protoreflect.Message {
+	mi := &file_treeline_v1_registry_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ChunkRun.ProtoReflect.Descriptor instead.
+func (*ChunkRun) Descriptor() ([]byte, []int) {
+	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *ChunkRun) GetUpload() string {
+	if x != nil {
+		return x.Upload
+	}
+	return ""
+}
+
+func (x *ChunkRun) GetChunks() int32 {
+	if x != nil {
+		return x.Chunks
+	}
+	return 0
+}
+
 // Publication makes a version known. It is written after all of its chunks are acknowledged.
 type Publication struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -279,7 +430,7 @@ type Publication struct {
 
 func (x *Publication) Reset() {
 	*x = Publication{}
-	mi := &file_treeline_v1_registry_proto_msgTypes[2]
+	mi := &file_treeline_v1_registry_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -291,7 +442,7 @@ func (x *Publication) String() string {
 func (*Publication) ProtoMessage() {}
 
 func (x *Publication) ProtoReflect() protoreflect.Message {
-	mi := &file_treeline_v1_registry_proto_msgTypes[2]
+	mi := &file_treeline_v1_registry_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -304,7 +455,7 @@ func (x *Publication) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Publication.ProtoReflect.Descriptor instead.
 func (*Publication) Descriptor() ([]byte, []int) {
-	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{2}
+	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Publication) GetSha256() string {
@@ -371,7 +522,7 @@ type Activation struct {
 
 func (x *Activation) Reset() {
 	*x = Activation{}
-	mi := &file_treeline_v1_registry_proto_msgTypes[3]
+	mi := &file_treeline_v1_registry_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -383,7 +534,7 @@ func (x *Activation) String() string {
 func (*Activation) ProtoMessage() {}
 
 func (x *Activation) ProtoReflect() protoreflect.Message {
-	mi := &file_treeline_v1_registry_proto_msgTypes[3]
+	mi := &file_treeline_v1_registry_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -396,7 +547,7 @@ func (x *Activation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Activation.ProtoReflect.Descriptor instead.
 func (*Activation) Descriptor() ([]byte, []int) {
-	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{3}
+	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Activation) GetVersion() string {
@@ -452,7 +603,7 @@ type Hold struct {
 
 func (x *Hold) Reset() {
 	*x = Hold{}
-	mi := &file_treeline_v1_registry_proto_msgTypes[4]
+	mi := &file_treeline_v1_registry_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -464,7 +615,7 @@ func (x *Hold) String() string {
 func (*Hold) ProtoMessage() {}
 
 func (x *Hold) ProtoReflect() protoreflect.Message {
-	mi := &file_treeline_v1_registry_proto_msgTypes[4]
+	mi := &file_treeline_v1_registry_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -477,7 +628,7 @@ func (x *Hold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hold.ProtoReflect.Descriptor instead.
 func (*Hold) Descriptor() ([]byte, []int) {
-	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{4}
+	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Hold) GetCorrections() map[int32]int64 {
@@ -489,16 +640,17 @@ func (x *Hold) GetCorrections() map[int32]int64 {
 
 // Pruning gives up a version's file. It is ignored if the version must be kept at that point of the log.
 type Pruning struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Version       string                 `protobuf:"bytes,1,opt,name=version,proto3" json:"version,omitempty"`
-	Upload        string                 `protobuf:"bytes,2,opt,name=upload,proto3" json:"upload,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Empty gives up an upload that has a manifest, unless it has been published.
+	Version       string `protobuf:"bytes,1,opt,name=version,proto3" json:"version,omitempty"`
+	Upload        string `protobuf:"bytes,2,opt,name=upload,proto3" json:"upload,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Pruning) Reset() {
 	*x = Pruning{}
-	mi := &file_treeline_v1_registry_proto_msgTypes[5]
+	mi := &file_treeline_v1_registry_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -510,7 +662,7 @@ func (x *Pruning) String() string {
 func (*Pruning) ProtoMessage() {}
 
 func (x *Pruning) ProtoReflect() protoreflect.Message {
-	mi := &file_treeline_v1_registry_proto_msgTypes[5]
+	mi := &file_treeline_v1_registry_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -523,7 +675,7 @@ func (x *Pruning) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Pruning.ProtoReflect.Descriptor instead.
 func (*Pruning) Descriptor() ([]byte, []int) {
-	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{5}
+	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Pruning) GetVersion() string {
@@ -570,7 +722,7 @@ type Decision struct {
 
 func (x *Decision) Reset() {
 	*x = Decision{}
-	mi := &file_treeline_v1_registry_proto_msgTypes[6]
+	mi := &file_treeline_v1_registry_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -582,7 +734,7 @@ func (x *Decision) String() string {
 func (*Decision) ProtoMessage() {}
 
 func (x *Decision) ProtoReflect() protoreflect.Message {
-	mi := &file_treeline_v1_registry_proto_msgTypes[6]
+	mi := &file_treeline_v1_registry_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -595,7 +747,7 @@ func (x *Decision) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Decision.ProtoReflect.Descriptor instead.
 func (*Decision) Descriptor() ([]byte, []int) {
-	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{6}
+	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Decision) GetOutcome() string {
@@ -697,7 +849,7 @@ type Comparison struct {
 
 func (x *Comparison) Reset() {
 	*x = Comparison{}
-	mi := &file_treeline_v1_registry_proto_msgTypes[7]
+	mi := &file_treeline_v1_registry_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -709,7 +861,7 @@ func (x *Comparison) String() string {
 func (*Comparison) ProtoMessage() {}
 
 func (x *Comparison) ProtoReflect() protoreflect.Message {
-	mi := &file_treeline_v1_registry_proto_msgTypes[7]
+	mi := &file_treeline_v1_registry_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -722,7 +874,7 @@ func (x *Comparison) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Comparison.ProtoReflect.Descriptor instead.
 func (*Comparison) Descriptor() ([]byte, []int) {
-	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{7}
+	return file_treeline_v1_registry_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Comparison) GetSentences() int32 {
@@ -757,7 +909,7 @@ var File_treeline_v1_registry_proto protoreflect.FileDescriptor
 
 const file_treeline_v1_registry_proto_rawDesc = "" +
 	"\n" +
-	"\x1atreeline/v1/registry.proto\x12\vtreeline.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x8e\x03\n" +
+	"\x1atreeline/v1/registry.proto\x12\vtreeline.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xfc\x03\n" +
 	"\x0eRegistryRecord\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12.\n" +
 	"\x04time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x12\x0e\n" +
@@ -769,13 +921,23 @@ const file_treeline_v1_registry_proto_rawDesc = "" +
 	"activation\x18\a \x01(\v2\x17.treeline.v1.ActivationH\x00R\n" +
 	"activation\x120\n" +
 	"\apruning\x18\b \x01(\v2\x14.treeline.v1.PruningH\x00R\apruning\x123\n" +
-	"\bdecision\x18\t \x01(\v2\x15.treeline.v1.DecisionH\x00R\bdecisionB\x06\n" +
-	"\x04kind\"e\n" +
+	"\bdecision\x18\t \x01(\v2\x15.treeline.v1.DecisionH\x00R\bdecision\x123\n" +
+	"\bmanifest\x18\n" +
+	" \x01(\v2\x15.treeline.v1.ManifestH\x00R\bmanifest\x127\n" +
+	"\fshared_chunk\x18\v \x01(\v2\x12.treeline.v1.ChunkH\x00R\vsharedChunkB\x06\n" +
+	"\x04kind\"}\n" +
 	"\x05Chunk\x12\x16\n" +
 	"\x06upload\x18\x01 \x01(\tR\x06upload\x12\x14\n" +
 	"\x05index\x18\x02 \x01(\x05R\x05index\x12\x12\n" +
 	"\x04data\x18\x03 \x01(\fR\x04data\x12\x1a\n" +
-	"\bchecksum\x18\x04 \x01(\aR\bchecksum\"\x8a\x02\n" +
+	"\bchecksum\x18\x04 \x01(\aR\bchecksum\x12\x16\n" +
+	"\x06sha256\x18\x05 \x01(\fR\x06sha256\"M\n" +
+	"\bManifest\x12\x16\n" +
+	"\x06upload\x18\x01 \x01(\tR\x06upload\x12)\n" +
+	"\x04runs\x18\x02 \x03(\v2\x15.treeline.v1.ChunkRunR\x04runs\":\n" +
+	"\bChunkRun\x12\x16\n" +
+	"\x06upload\x18\x01 \x01(\tR\x06upload\x12\x16\n" +
+	"\x06chunks\x18\x02 \x01(\x05R\x06chunks\"\x8a\x02\n" +
 	"\vPublication\x12\x16\n" +
 	"\x06sha256\x18\x01 \x01(\tR\x06sha256\x12\x12\n" +
 	"\x04size\x18\x02 \x01(\x03R\x04size\x12\x16\n" +
@@ -843,42 +1005,47 @@ func file_treeline_v1_registry_proto_rawDescGZIP() []byte {
 	return file_treeline_v1_registry_proto_rawDescData
 }
 
-var file_treeline_v1_registry_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_treeline_v1_registry_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_treeline_v1_registry_proto_goTypes = []any{
 	(*RegistryRecord)(nil),        // 0: treeline.v1.RegistryRecord
 	(*Chunk)(nil),                 // 1: treeline.v1.Chunk
-	(*Publication)(nil),           // 2: treeline.v1.Publication
-	(*Activation)(nil),            // 3: treeline.v1.Activation
-	(*Hold)(nil),                  // 4: treeline.v1.Hold
-	(*Pruning)(nil),               // 5: treeline.v1.Pruning
-	(*Decision)(nil),              // 6: treeline.v1.Decision
-	(*Comparison)(nil),            // 7: treeline.v1.Comparison
-	nil,                           // 8: treeline.v1.Publication.CorrectionsEntry
-	nil,                           // 9: treeline.v1.Hold.CorrectionsEntry
-	nil,                           // 10: treeline.v1.Decision.CorrectionsEntry
-	nil,                           // 11: treeline.v1.Decision.ControlEntry
-	(*timestamppb.Timestamp)(nil), // 12: google.protobuf.Timestamp
+	(*Manifest)(nil),              // 2: treeline.v1.Manifest
+	(*ChunkRun)(nil),              // 3: treeline.v1.ChunkRun
+	(*Publication)(nil),           // 4: treeline.v1.Publication
+	(*Activation)(nil),            // 5: treeline.v1.Activation
+	(*Hold)(nil),                  // 6: treeline.v1.Hold
+	(*Pruning)(nil),               // 7: treeline.v1.Pruning
+	(*Decision)(nil),              // 8: treeline.v1.Decision
+	(*Comparison)(nil),            // 9: treeline.v1.Comparison
+	nil,                           // 10: treeline.v1.Publication.CorrectionsEntry
+	nil,                           // 11: treeline.v1.Hold.CorrectionsEntry
+	nil,                           // 12: treeline.v1.Decision.CorrectionsEntry
+	nil,                           // 13: treeline.v1.Decision.ControlEntry
+	(*timestamppb.Timestamp)(nil), // 14: google.protobuf.Timestamp
 }
 var file_treeline_v1_registry_proto_depIdxs = []int32{
-	12, // 0: treeline.v1.RegistryRecord.time:type_name -> google.protobuf.Timestamp
+	14, // 0: treeline.v1.RegistryRecord.time:type_name -> google.protobuf.Timestamp
 	1,  // 1: treeline.v1.RegistryRecord.chunk:type_name -> treeline.v1.Chunk
-	2,  // 2: treeline.v1.RegistryRecord.publication:type_name -> treeline.v1.Publication
-	3,  // 3: treeline.v1.RegistryRecord.activation:type_name -> treeline.v1.Activation
-	5,  // 4: treeline.v1.RegistryRecord.pruning:type_name -> treeline.v1.Pruning
-	6,  // 5: treeline.v1.RegistryRecord.decision:type_name -> treeline.v1.Decision
-	8,  // 6: treeline.v1.Publication.corrections:type_name -> treeline.v1.Publication.CorrectionsEntry
-	4,  // 7: treeline.v1.Activation.hold:type_name -> treeline.v1.Hold
-	6,  // 8: treeline.v1.Activation.decision:type_name -> treeline.v1.Decision
-	9,  // 9: treeline.v1.Hold.corrections:type_name -> treeline.v1.Hold.CorrectionsEntry
-	10, // 10: treeline.v1.Decision.corrections:type_name -> treeline.v1.Decision.CorrectionsEntry
-	11, // 11: treeline.v1.Decision.control:type_name -> treeline.v1.Decision.ControlEntry
-	7,  // 12: treeline.v1.Decision.held_out:type_name -> treeline.v1.Comparison
-	7,  // 13: treeline.v1.Decision.regression:type_name -> treeline.v1.Comparison
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	4,  // 2: treeline.v1.RegistryRecord.publication:type_name -> treeline.v1.Publication
+	5,  // 3: treeline.v1.RegistryRecord.activation:type_name -> treeline.v1.Activation
+	7,  // 4: treeline.v1.RegistryRecord.pruning:type_name -> treeline.v1.Pruning
+	8,  // 5: treeline.v1.RegistryRecord.decision:type_name -> treeline.v1.Decision
+	2,  // 6: treeline.v1.RegistryRecord.manifest:type_name -> treeline.v1.Manifest
+	1,  // 7: treeline.v1.RegistryRecord.shared_chunk:type_name -> treeline.v1.Chunk
+	3,  // 8: treeline.v1.Manifest.runs:type_name -> treeline.v1.ChunkRun
+	10, // 9: treeline.v1.Publication.corrections:type_name -> treeline.v1.Publication.CorrectionsEntry
+	6,  // 10: treeline.v1.Activation.hold:type_name -> treeline.v1.Hold
+	8,  // 11: treeline.v1.Activation.decision:type_name -> treeline.v1.Decision
+	11, // 12: treeline.v1.Hold.corrections:type_name -> treeline.v1.Hold.CorrectionsEntry
+	12, // 13: treeline.v1.Decision.corrections:type_name -> treeline.v1.Decision.CorrectionsEntry
+	13, // 14: treeline.v1.Decision.control:type_name -> treeline.v1.Decision.ControlEntry
+	9,  // 15: treeline.v1.Decision.held_out:type_name -> treeline.v1.Comparison
+	9,  // 16: treeline.v1.Decision.regression:type_name -> treeline.v1.Comparison
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_treeline_v1_registry_proto_init() }
@@ -892,6 +1059,8 @@ func file_treeline_v1_registry_proto_init() {
 		(*RegistryRecord_Activation)(nil),
 		(*RegistryRecord_Pruning)(nil),
 		(*RegistryRecord_Decision)(nil),
+		(*RegistryRecord_Manifest)(nil),
+		(*RegistryRecord_SharedChunk)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -899,7 +1068,7 @@ func file_treeline_v1_registry_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_treeline_v1_registry_proto_rawDesc), len(file_treeline_v1_registry_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   12,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -39,7 +39,9 @@ type Registry struct {
 	state   State
 	seen    map[string]bool
 	uploads map[string]*upload
-	changed chan struct{}
+	// manifests has those that stand, by upload.
+	manifests map[string]*manifest
+	changed   chan struct{}
 }
 
 // Open reads the whole log, and then follows it until Close. A topic that does not exist yet is an empty log.
@@ -48,7 +50,7 @@ func Open(ctx context.Context, c *cluster.Cluster, log *slog.Logger) (*Registry,
 	r := &Registry{
 		cluster: c, log: cmp.Or(log, slog.Default()),
 		reader: consumer.NewReader(c.Consumer(c.Topics.Grammars)), producer: c.NewProducer(),
-		seen: map[string]bool{}, uploads: map[string]*upload{}, changed: make(chan struct{}),
+		seen: map[string]bool{}, uploads: map[string]*upload{}, manifests: map[string]*manifest{}, changed: make(chan struct{}),
 	}
 	life, stop := context.WithCancel(context.WithoutCancel(ctx))
 	r.stop = stop
@@ -107,11 +109,12 @@ func (r *Registry) read(raw consumer.Record) error {
 	switch {
 	case record == nil:
 		r.forgetChunk(string(raw.Key))
-	case record.GetChunk() != nil:
+	case chunkOf(record) != nil:
 		r.noteChunk(raw, record)
 	case !r.seen[record.GetId()]:
 		r.seen[record.GetId()] = true
 		r.state.apply(record)
+		r.foldManifests(record)
 		if u := r.uploads[record.GetPublication().GetUpload()]; u != nil {
 			u.published = true
 		}
@@ -152,7 +155,7 @@ func (r *Registry) write(ctx context.Context, by Author, key string, record *sch
 		record.Time, record.By, record.Sidecar = timestamppb.Now(), by.Name, by.Sidecar
 		// People read the log with kcat. JSON would make a file a third larger.
 		format := schemas.JSON
-		if record.GetChunk() != nil {
+		if chunkOf(record) != nil {
 			format = schemas.Protobuf
 		}
 		raw.Headers = []kafka.Header{{Key: schemas.ContentTypeHeader, Value: []byte(format.ContentType())}}

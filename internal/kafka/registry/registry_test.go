@@ -197,16 +197,9 @@ func TestPruningKeepsWhatIsNeededAndAllHistory(t *testing.T) {
 	for _, version := range []string{old, learned, unused} {
 		check.ErrorContains(t, fresh.Activate(t.Context(), "operator", fresh.State(), version), "has been pruned")
 	}
-	chunks := map[string]bool{}
-	for _, record := range b.ReadAll(b.Topics.Grammars) {
-		if key := string(record.Key); record.Value == nil {
-			delete(chunks, key)
-		} else if strings.HasPrefix(key, "chunk/") {
-			chunks[key] = true
-		}
-	}
-	if state := fresh.State(); len(chunks) != 4 || len(state.Versions) != 7 || len(state.Activations) != 5 {
-		t.Errorf("left %d chunks, %d versions and %d activations", len(chunks), len(state.Versions), len(state.Activations))
+	wantChunks(t, b, 4)
+	if state := fresh.State(); len(state.Versions) != 7 || len(state.Activations) != 5 {
+		t.Errorf("left %d versions and %d activations", len(state.Versions), len(state.Activations))
 	}
 	if _, err := fresh.Fetch(t.Context(), release(t, fresh, person, "old")); err != nil {
 		t.Errorf("a pruned version was published again, but: %v", err)

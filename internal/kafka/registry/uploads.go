@@ -1,8 +1,11 @@
 package registry
 
 import (
+	"cmp"
 	"context"
+	"crypto/sha256"
 	"fmt"
+	"hash/crc32"
 	"maps"
 	"slices"
 	"strings"
@@ -18,56 +21,71 @@ const DefaultKeep = 5
 // abandonedAfter is the age at which chunks with no publication are taken for those of a publisher that died.
 const abandonedAfter = 24 * time.Hour
 
-// upload is where the chunks of one copy of a file are.
+// upload is the chunks that one publisher wrote for one file, and that the topic still has.
 type upload struct {
-	firstOffset int64
-	started     time.Time
-	keys        map[string]bool
-	published   bool
+	chunks map[int]storedChunk
+	// shared chunks stay while a manifest names them. The others stay and go with their version.
+	shared    bool
+	started   time.Time
+	published bool
+}
+
+// storedChunk is where a chunk is. Only a shared one that is not damaged has its SHA-256.
+type storedChunk struct {
+	upload, key string
+	offset      int64
+	sha256      [sha256.Size]byte
 }
 
 func chunkKey(c *schemas.Chunk) string {
 	return fmt.Sprintf("chunk/%s/%d", c.GetUpload(), c.GetIndex())
 }
 
+func chunkOf(record *schemas.RegistryRecord) *schemas.Chunk {
+	return cmp.Or(record.GetChunk(), record.GetSharedChunk())
+}
+
 func (r *Registry) noteChunk(raw consumer.Record, record *schemas.RegistryRecord) {
-	id := record.GetChunk().GetUpload()
-	if r.uploads[id] == nil {
-		r.uploads[id] = &upload{firstOffset: raw.Offset, started: record.GetTime().AsTime(), keys: map[string]bool{}}
+	chunk := chunkOf(record)
+	u := r.uploads[chunk.GetUpload()]
+	if u == nil {
+		u = &upload{chunks: map[int]storedChunk{}, shared: record.GetSharedChunk() != nil, started: record.GetTime().AsTime()}
+		r.uploads[chunk.GetUpload()] = u
 	}
-	r.uploads[id].keys[string(raw.Key)] = true
+	if _, repeated := u.chunks[int(chunk.GetIndex())]; repeated {
+		return
+	}
+	stored := storedChunk{upload: chunk.GetUpload(), key: string(raw.Key), offset: raw.Offset}
+	// No file borrows a damaged chunk, so publishing it again mends it.
+	if u.shared && crc32.Checksum(chunk.GetData(), castagnoli) == chunk.GetChecksum() {
+		copy(stored.sha256[:], chunk.GetSha256())
+	}
+	u.chunks[int(chunk.GetIndex())] = stored
 }
 
 func (r *Registry) forgetChunk(key string) {
 	id, _, _ := strings.Cut(strings.TrimPrefix(key, "chunk/"), "/")
 	if u := r.uploads[id]; u != nil {
-		if delete(u.keys, key); len(u.keys) == 0 {
+		if maps.DeleteFunc(u.chunks, func(_ int, c storedChunk) bool { return c.key == key }); len(u.chunks) == 0 {
 			delete(r.uploads, id)
 		}
 	}
 }
 
-func (r *Registry) locate(id string) (firstOffset int64, chunks int) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if u := r.uploads[id]; u != nil {
-		return u.firstOffset, len(u.keys)
-	}
-	return 0, 0
-}
-
 // Prune deletes the files of all but the newest versions, and keeps their history. It never deletes the active one,
-// its predecessor, or one that the sidecar starts from. It also finishes any pruning that was cut short.
+// its predecessor, or one that the sidecar starts from, nor a chunk that a file which stays has borrowed.
+// It also finishes any pruning that was cut short.
 func (r *Registry) Prune(ctx context.Context, by Author, keep int) error {
-	state := r.State()
+	state, prunings := r.State(), r.abandoned()
 	stored := slices.DeleteFunc(slices.Clone(state.Versions), func(v Version) bool { return v.Pruned })
 	for _, v := range stored[:max(len(stored)-keep, 0)] {
-		if state.protected(v.ID) {
-			continue
+		if !state.protected(v.ID) {
+			prunings = append(prunings, &schemas.Pruning{Version: v.ID, Upload: v.GetUpload()})
 		}
-		// Someone may be activating it. The log says who came first, and only then are chunks deleted.
-		pruning := &schemas.Pruning{Version: v.ID, Upload: v.GetUpload()}
-		if _, err := r.append(ctx, by, &schemas.RegistryRecord{Kind: &schemas.RegistryRecord_Pruning{Pruning: pruning}}); err != nil {
+	}
+	// Someone may be activating one, or borrowing from it. The log says who came first, and only then are chunks deleted.
+	for _, pruning := range prunings {
+		if err := r.giveUp(ctx, by, pruning); err != nil {
 			return err
 		}
 	}
@@ -79,16 +97,40 @@ func (r *Registry) Prune(ctx context.Context, by Author, keep int) error {
 	return nil
 }
 
+func (r *Registry) giveUp(ctx context.Context, by Author, pruning *schemas.Pruning) error {
+	_, err := r.append(ctx, by, &schemas.RegistryRecord{Kind: &schemas.RegistryRecord_Pruning{Pruning: pruning}})
+	return err
+}
+
+// abandoned returns a pruning for each manifest whose publisher died.
+func (r *Registry) abandoned() (prunings []*schemas.Pruning) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for id, m := range r.manifests {
+		if time.Since(m.started) > abandonedAfter && !r.state.needs(id) {
+			prunings = append(prunings, &schemas.Pruning{Upload: id})
+		}
+	}
+	return prunings
+}
+
 // garbage returns the keys of the chunks that no version needs.
 func (r *Registry) garbage() []string {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	var keys []string
 	for id, u := range r.uploads {
-		needed := slices.ContainsFunc(r.state.Versions, func(v Version) bool { return v.GetUpload() == id && !v.Pruned })
-		if !needed && (u.published || time.Since(u.started) > abandonedAfter) {
-			keys = slices.AppendSeq(keys, maps.Keys(u.keys))
+		over := !r.state.needs(id) && (u.shared || u.published || time.Since(u.started) > abandonedAfter)
+		for i, chunk := range u.chunks {
+			if over && !r.isNamed(id, i) {
+				keys = append(keys, chunk.key)
+			}
 		}
 	}
 	return keys
+}
+
+// needs reports whether an upload is that of a version which is not pruned.
+func (s State) needs(upload string) bool {
+	return slices.ContainsFunc(s.Versions, func(v Version) bool { return v.GetUpload() == upload && !v.Pruned })
 }
