@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -30,7 +31,12 @@ func Check(ctx context.Context, program Program, grammar []byte, cfg Config) []F
 		return []Finding{{starts, err}}
 	}
 	defer exe.close()
-	p, err := launch(ctx, exe, grammar, cfg)
+	file, err := NewFile(bytes.NewReader(grammar), nil)
+	if err != nil {
+		return []Finding{{starts, err}}
+	}
+	defer file.Close()
+	p, err := launch(ctx, exe, file, cfg)
 	findings := []Finding{{starts, err}}
 	for _, c := range conformanceChecks {
 		if err != nil {
@@ -40,7 +46,7 @@ func Check(ctx context.Context, program Program, grammar []byte, cfg Config) []F
 		findings = append(findings, Finding{c.name, failure})
 		if _, broken := errors.AsType[brokenError](failure); broken || ctx.Err() != nil {
 			p.kill()
-			if p, err = launch(ctx, exe, grammar, cfg); err != nil {
+			if p, err = launch(ctx, exe, file, cfg); err != nil {
 				findings = append(findings, Finding{"starts again", err})
 			}
 		}

@@ -1,6 +1,7 @@
 package plugin_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -60,6 +61,9 @@ func loadFake(grammar []byte) (plugin.Parser, plugin.Info, error) {
 	}
 	if _, err := os.Stat(os.Getenv("FAIL_WHILE_EXISTS")); err == nil {
 		os.Exit(3)
+	}
+	if len(bytes.TrimSpace(grammar)) > 100 { // A large file is known by its hash. A loader owns its bytes, and may write to them.
+		grammar = grammar[:copy(grammar, version(string(grammar)))]
 	}
 	f := &fake{label: strings.TrimSpace(string(grammar)), met: make(chan struct{})}
 	return f, plugin.Info{Labels: []string{f.label}}, nil

@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -74,8 +75,18 @@ type Batch struct {
 }
 
 // Start runs a program with a grammar file, and returns once it has parsed the probe sentences.
-// The context bounds only the start. The caller must not change grammar afterwards, and must call Close.
+// The context bounds only the start. The caller must call Close.
 func Start(ctx context.Context, program Program, grammar []byte, cfg Config) (*Host, error) {
+	file, err := NewFile(bytes.NewReader(grammar), nil)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return StartFile(ctx, program, file, cfg)
+}
+
+// StartFile is Start for a grammar too large to have on the heap as well. The file may be closed once it returns.
+func StartFile(ctx context.Context, program Program, grammar *File, cfg Config) (*Host, error) {
 	cfg, err := cfg.withDefaults()
 	if err != nil {
 		return nil, err
@@ -167,6 +178,25 @@ func (h *Host) beginCall() (*supervisor, error) {
 func (h *Host) Swap(ctx context.Context, program Program, grammar []byte) error {
 	h.swapping.Lock()
 	defer h.swapping.Unlock()
+	if err := h.closed(); err != nil {
+		return err
+	}
+	file, err := NewFile(bytes.NewReader(grammar), h.inUse().grammar)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return h.swap(ctx, program, file)
+}
+
+// SwapFile is to Swap as StartFile is to Start.
+func (h *Host) SwapFile(ctx context.Context, program Program, grammar *File) error {
+	h.swapping.Lock()
+	defer h.swapping.Unlock()
+	return h.swap(ctx, program, grammar)
+}
+
+func (h *Host) swap(ctx context.Context, program Program, grammar *File) error {
 	if err := h.closed(); err != nil {
 		return err
 	}

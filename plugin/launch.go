@@ -3,8 +3,6 @@ package plugin
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -26,10 +24,10 @@ import (
 const loadPiece = 1 << 20
 
 // launch starts a process, hands it the grammar, and checks it on the probe sentences.
-func launch(ctx context.Context, exe *executable, grammar []byte, cfg Config) (*process, error) {
+func launch(ctx context.Context, exe *executable, grammar *File, cfg Config) (*process, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, cfg.StartTimeout, fmt.Errorf("the plugin was not ready in %s", cfg.StartTimeout))
 	defer cancel()
-	p, err := connect(ctx, exe, cfg)
+	p, err := connect(ctx, exe, grammar, cfg)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +42,7 @@ func launch(ctx context.Context, exe *executable, grammar []byte, cfg Config) (*
 }
 
 // connect starts a process and shakes hands with it.
-func connect(ctx context.Context, exe *executable, cfg Config) (*process, error) {
+func connect(ctx context.Context, exe *executable, grammar *File, cfg Config) (*process, error) {
 	path, err := exe.launchPath()
 	if err != nil {
 		return nil, err
@@ -55,6 +53,8 @@ func connect(ctx context.Context, exe *executable, cfg Config) (*process, error)
 	p := &process{timeout: cfg.Timeout, effort: cfg.Effort, output: &output{log: cfg.Logger}}
 	p.child = &child{cmd: exec.CommandContext(starting, path, exe.Args...), exited: make(chan struct{})}
 	p.child.cmd.Args[0], p.child.cmd.Stderr = exe.Path, p.output
+	var offer []string
+	p.child.cmd.ExtraFiles, offer = grammar.offer()
 
 	var socketDir string
 	p.client = goplugin.NewClient(&goplugin.ClientConfig{
@@ -69,7 +69,7 @@ func connect(ctx context.Context, exe *executable, cfg Config) (*process, error)
 		GRPCDialOptions:  []grpc.DialOption{grpc.WithStaticStreamWindowSize(flowWindow), grpc.WithStaticConnWindowSize(flowWindow)},
 		RunnerFunc: func(_ hclog.Logger, template *exec.Cmd, dir string) (runner.Runner, error) {
 			socketDir = dir
-			p.child.cmd.Env = append(exe.environment(cfg.Workers), template.Env...)
+			p.child.cmd.Env = slices.Concat(exe.environment(cfg.Workers), offer, template.Env)
 			return p.child, nil
 		},
 	})
@@ -102,27 +102,28 @@ func (p *process) startFailure(err error) error {
 	return err
 }
 
-func (p *process) load(ctx context.Context, grammar []byte) error {
+func (p *process) load(ctx context.Context, grammar *File) error {
 	response, err := p.send(ctx, grammar)
 	if err != nil {
 		return fmt.Errorf("the grammar was not loaded: %w", p.explain(ctx, err))
 	}
 	p.info = Info{
-		Version: response.GetVersion(), NeedsTokens: response.GetNeedsTokens(), Labels: response.GetLabels(), Tags: response.GetTags(),
-	}
-	if p.info.Version == "" {
-		sum := sha256.Sum256(grammar)
-		p.info.Version = hex.EncodeToString(sum[:6])
+		Version:     cmp.Or(response.GetVersion(), grammar.Version()),
+		NeedsTokens: response.GetNeedsTokens(), Labels: response.GetLabels(), Tags: response.GetTags(),
 	}
 	return nil
 }
 
-func (p *process) send(ctx context.Context, grammar []byte) (*pluginpb.LoadResponse, error) {
+func (p *process) send(ctx context.Context, grammar *File) (*pluginpb.LoadResponse, error) {
 	stream, err := p.service.Load(ctx)
 	if err != nil {
 		return nil, err
 	}
-	for piece := range slices.Chunk(grammar, loadPiece) {
+	for offset := int64(0); offset < grammar.size; offset += loadPiece {
+		piece := make([]byte, min(loadPiece, grammar.size-offset))
+		if _, err := grammar.ReadAt(piece, offset); err != nil {
+			return nil, err
+		}
 		if err := stream.Send(&pluginpb.LoadRequest{Data: piece}); errors.Is(err, io.EOF) {
 			break // The plugin has answered without reading it all.
 		} else if err != nil {

@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 
 	"github.com/hashicorp/go-hclog"
@@ -87,18 +88,11 @@ type server struct {
 }
 
 func (s *server) Load(stream grpc.ClientStreamingServer[pluginpb.LoadRequest, pluginpb.LoadResponse]) error {
-	var pieces [][]byte
-	for {
-		request, err := stream.Recv()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
-			return err
-		}
-		pieces = append(pieces, request.GetData())
+	grammar, err := receive(stream)
+	if err != nil {
+		return err
 	}
-	parser, info, err := s.load(bytes.Join(pieces, nil))
+	parser, info, err := s.load(grammar)
 	if err != nil {
 		return status.Error(codes.InvalidArgument, err.Error())
 	}
@@ -106,6 +100,25 @@ func (s *server) Load(stream grpc.ClientStreamingServer[pluginpb.LoadRequest, pl
 	return stream.SendAndClose(&pluginpb.LoadResponse{
 		Version: info.Version, NeedsTokens: info.NeedsTokens, Labels: info.Labels, Tags: info.Tags,
 	})
+}
+
+// receive reads the stream only if the file cannot be mapped.
+func receive(stream grpc.ClientStreamingServer[pluginpb.LoadRequest, pluginpb.LoadResponse]) ([]byte, error) {
+	if grammar, ok := mapOffered(); ok {
+		return grammar, nil
+	}
+	defer debug.FreeOSMemory() // The pieces are as large as the file.
+	var pieces [][]byte
+	for {
+		request, err := stream.Recv()
+		if errors.Is(err, io.EOF) {
+			return bytes.Join(pieces, nil), nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		pieces = append(pieces, request.GetData())
+	}
 }
 
 func (s *server) Parse(ctx context.Context, request *pluginpb.ParseRequest) (*pluginpb.ParseResponse, error) {

@@ -23,7 +23,7 @@ var errRetired = errors.New("the plugin was swapped out")
 type supervisor struct {
 	cfg     Config
 	exe     *executable
-	grammar []byte
+	grammar *File
 	info    Info
 
 	// calls counts the calls that this grammar must still answer.
@@ -47,7 +47,7 @@ type supervisor struct {
 	restarted chan struct{} // Closed when it is up again.
 }
 
-func startSupervisor(ctx context.Context, program Program, grammar []byte, cfg Config) (*supervisor, error) {
+func startSupervisor(ctx context.Context, program Program, grammar *File, cfg Config) (*supervisor, error) {
 	exe, err := program.open()
 	if err != nil {
 		return nil, err
@@ -60,7 +60,7 @@ func startSupervisor(ctx context.Context, program Program, grammar []byte, cfg C
 	lifetime, halt := context.WithCancel(context.WithoutCancel(ctx))
 	active, retire := context.WithCancel(lifetime)
 	s := &supervisor{
-		cfg: cfg, exe: exe, grammar: grammar, info: p.info, running: p,
+		cfg: cfg, exe: exe, grammar: grammar.clone(), info: p.info, running: p,
 		slots:     make(chan struct{}, 2*cfg.Workers),
 		isolation: semaphore.NewWeighted(exclusive),
 		retire:    retire, retired: active.Done(), halt: halt, done: make(chan struct{}),
@@ -72,6 +72,7 @@ func startSupervisor(ctx context.Context, program Program, grammar []byte, cfg C
 func (s *supervisor) run(lifetime, active context.Context, p *process) {
 	defer close(s.done)
 	defer s.exe.close()
+	defer s.grammar.Close()
 	backoff := firstBackoff
 	for {
 		started := time.Now()

@@ -3,10 +3,10 @@
 package hotswap
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"log/slog"
 	"os"
 	"sync"
@@ -45,7 +45,7 @@ type Follower struct {
 
 	// What the host has now.
 	current target
-	grammar []byte
+	grammar *plugin.File
 }
 
 // Start returns once a plugin works with the grammar that ought to be in use. The context bounds only the start.
@@ -80,6 +80,7 @@ func (f *Follower) Close() {
 	if f.Host != nil {
 		f.Host.Close()
 	}
+	f.grammar.Close()
 	if f.registry != nil {
 		f.registry.Close()
 	}
@@ -94,11 +95,14 @@ func (f *Follower) startHost(ctx context.Context, wanted target) error {
 	if err != nil {
 		return err
 	}
-	start := func(t target) (err error) {
-		if f.grammar, err = f.read(ctx, t); err == nil {
-			f.current = t
-			f.Host, err = plugin.Start(ctx, program, f.grammar, f.settings.Host)
+	start := func(t target) error {
+		grammar, err := f.read(ctx, t)
+		if err != nil {
+			return err
 		}
+		f.grammar.Close()
+		f.current, f.grammar = t, grammar
+		f.Host, err = plugin.StartFile(ctx, program, grammar, f.settings.Host)
 		return err
 	}
 	refusal := start(wanted)
@@ -165,15 +169,16 @@ func (f *Follower) swap(ctx context.Context, wanted target) error {
 	if err != nil {
 		return err
 	}
-	if wanted.sameProgram(f.current) && bytes.Equal(grammar, f.grammar) {
+	defer func() { grammar.Close() }() // Whichever of the two is not in use by then.
+	if wanted.sameProgram(f.current) && grammar.Version() == f.grammar.Version() {
 		f.current = wanted
 		return nil
 	}
 	began, old := time.Now(), f.Host.Info().Version
-	if err := f.Host.Swap(ctx, program, grammar); err != nil {
+	if err := f.Host.SwapFile(ctx, program, grammar); err != nil {
 		return err
 	}
-	f.current, f.grammar = wanted, grammar
+	f.current, f.grammar, grammar = wanted, grammar, f.grammar
 	version := f.Host.Info().Version
 	f.metrics.setActive(old, version)
 	f.metrics.swaps.Inc()
@@ -181,11 +186,23 @@ func (f *Follower) swap(ctx context.Context, wanted target) error {
 	return nil
 }
 
-func (f *Follower) read(ctx context.Context, t target) ([]byte, error) {
+// read copies even a local file, which may be written over while it is in use. What the file has in common with
+// the one in use is neither fetched nor held again.
+func (f *Follower) read(ctx context.Context, t target) (*plugin.File, error) {
 	if f.registry == nil {
-		return os.ReadFile(f.settings.Grammar)
+		file, err := os.Open(f.settings.Grammar)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		return plugin.NewFile(file, f.grammar)
 	}
-	return f.registry.Fetch(ctx, t.version)
+	fetched, into := io.Pipe()
+	var fetching sync.WaitGroup
+	fetching.Go(func() { into.CloseWithError(f.registry.Copy(ctx, into, t.version, f.grammar)) })
+	defer fetching.Wait()
+	defer fetched.Close()
+	return plugin.NewFile(fetched, f.grammar)
 }
 
 func (f *Follower) refuse(t target, cause error) {
