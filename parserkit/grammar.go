@@ -9,12 +9,12 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"os"
 	"slices"
 	"sync"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/engine"
 	"github.com/treeline-nlp/treeline/parserkit/internal/grammarfile"
+	"github.com/treeline-nlp/treeline/parserkit/internal/mapped"
 	"github.com/treeline-nlp/treeline/parserkit/internal/wordform"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
@@ -28,9 +28,10 @@ type Grammar struct {
 	parsers parserPool
 }
 
-// Load reads a grammar file.
+// Load reads a grammar file. The file may be replaced, written over or deleted afterwards.
+// On Linux it maps a large one where it can, so that processes share it.
 func Load(path string) (*Grammar, error) {
-	file, err := os.ReadFile(path)
+	file, err := mapped.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}

@@ -18,7 +18,7 @@ type output struct {
 // format writes results. Any goroutine may call render; the rest belongs to the writer.
 type format struct {
 	cfg     Config
-	grammar string
+	grammar *parserkit.Grammar
 	sheet   render.Sheet
 	drawn   spool
 }
@@ -29,7 +29,7 @@ func (f *format) render(j job, r parserkit.Result) (output, error) {
 		return output{drawing: render.Draw(r)}, nil
 	case formatJSON:
 		record := schemas.NewTree(j.tokenised, r)
-		record.Id, record.Metadata, record.Grammar = j.document.GetId(), j.document.GetMetadata(), f.grammar
+		record.Id, record.Metadata, record.Grammar = j.document.GetId(), j.document.GetMetadata(), f.grammar.Version()
 		record.SentenceIndex, record.SentenceCount = int32(j.index), int32(j.count)
 		line, err := schemas.Marshal(schemas.JSON, record)
 		return output{text: append(line, '\n')}, err

@@ -74,7 +74,7 @@ func newPipeline(g *parserkit.Grammar, cfg Config) *pipeline {
 	workers := cmp.Or(cfg.Workers, runtime.GOMAXPROCS(0))
 	return &pipeline{
 		grammar: g,
-		format:  format{cfg: cfg, grammar: g.Version()},
+		format:  format{cfg: cfg, grammar: g},
 		workers: workers,
 		budget:  semaphore.NewWeighted(int64(workers) * bytesInFlight),
 		jobs:    make(chan job, 2*batchSentences),
