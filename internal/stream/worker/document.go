@@ -34,8 +34,8 @@ type document struct {
 	record  consumer.Record
 	done    func()
 	arrived time.Time
-	// bytes is what the document holds of the input budget.
-	bytes int
+	// bytes and microseconds are what the document holds of the budgets for input and for work.
+	bytes, microseconds int
 
 	input     *schemas.Input
 	options   parserkit.Options

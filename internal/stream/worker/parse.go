@@ -1,6 +1,8 @@
 package worker
 
 import (
+	"time"
+
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/plugin"
 	"github.com/treeline-nlp/treeline/schemas"
@@ -11,8 +13,11 @@ import (
 const (
 	batchSentences = 32
 	batchWords     = 600
-	// A swap slows each batch down, so they are smaller then, to keep the output steady.
-	batchWordsInSwap = batchWords / 4
+	// A slow parser gets fewer words: what it parses in batchTime, but enough to spread the cost of a call.
+	batchTime       = 250 * time.Millisecond
+	leastBatchWords = 32
+	// A swap slows each batch down, so they are so many times smaller then, to keep the output steady.
+	batchShrinkInSwap = 4
 	// They grow back by steps. At a jump, all would start together, and the output would wait for the slowest.
 	batchWordsStep = 8
 	// batchesPerCore may wait behind the one that is written next, so that no core is idle.
@@ -40,9 +45,10 @@ func (w *worker) parseAll(batches chan<- *batch) {
 		b := &batch{parsed: make(chan struct{})}
 		batches <- b
 		if w.Swapping() {
-			words = batchWordsInSwap
+			words = batchWords / batchShrinkInSwap
 		}
-		b.documents, next = w.gather(next, words)
+		timely := min(int(w.pace.wordsPerSecond()*batchTime.Seconds())/w.Cores, batchWords)
+		b.documents, next = w.gather(next, max(timely*words/batchWords, leastBatchWords))
 		go w.parse(b)
 	}
 }
@@ -65,14 +71,20 @@ func (w *worker) gather(first *document, enough int) (documents []*document, oth
 func (w *worker) parse(b *batch) {
 	defer close(b.parsed)
 	var sentences []parserkit.Sentence
+	words := 0
 	for _, d := range b.documents {
-		sentences = append(sentences, d.sentences...)
+		sentences, words = append(sentences, d.sentences...), words+d.words()
 	}
 	if len(sentences) == 0 {
 		return
 	}
 	first := b.documents[0]
+	w.pace.begin(time.Now())
 	answer, err := w.host.Parse(first.ctx, sentences, first.options)
+	if err != nil {
+		words = 0 // They were not parsed.
+	}
+	w.pace.end(time.Now(), words)
 	start := 0
 	for _, d := range b.documents {
 		if err != nil {

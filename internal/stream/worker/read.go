@@ -38,6 +38,13 @@ func (w *worker) handleRecord(ctx context.Context, record consumer.Record, done 
 	if d.failure == nil {
 		w.split(d)
 	}
+	expected := int(min(1e6*float64(d.words())/w.pace.wordsPerSecond(), float64(w.work.size)))
+	if !w.work.acquire(ctx, expected) {
+		d.abandon()
+		w.finish(d)
+		return
+	}
+	d.microseconds = expected
 	w.read <- d
 }
 

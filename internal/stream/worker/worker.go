@@ -10,6 +10,7 @@ import (
 	"errors"
 	"log/slog"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/semaphore"
 
@@ -31,6 +32,12 @@ const (
 	outputBytes = 16 << 20
 )
 
+// The work in flight is a part of the drain timeout, in case the parser slows down. More than mostWork keeps no core busier.
+const (
+	drainMargin = 4
+	mostWork    = time.Minute
+)
+
 // wrapHandler is where the chaos test's build puts its fault: see commit_early.go.
 var wrapHandler = func(handle consumer.Handler) consumer.Handler { return handle }
 
@@ -43,8 +50,10 @@ type worker struct {
 	metrics  *metrics
 	selector *selector.Selector
 
-	input, output budget
-	read          chan *document
+	// work is the time that what is in flight will take to parse, so that a slow parser too can drain it.
+	input, work, output budget
+	pace                *pace
+	read                chan *document
 }
 
 // Run works until ctx ends. Then it finishes what is in flight, commits, and leaves the group.
@@ -65,6 +74,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	w := &worker{
 		Config: cfg, topics: c.Topics, host: host, producer: c.NewProducer(), metrics: newMetrics(server.Metrics, group),
 		input: newBudget(cfg.Cores * inputBytesPerCore), output: newBudget(outputBytes),
+		work: newBudget(int(min(cfg.DrainTimeout/drainMargin, mostWork).Microseconds())), pace: newPace(cfg.Cores),
 		read: make(chan *document, cfg.Cores*batchesPerCore*batchSentences), selector: selector.New(cfg.Review),
 	}
 	defer w.producer.Close()
@@ -86,7 +96,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	return err
 }
 
-// budget is a number of bytes that may be in flight.
+// budget is a number of bytes, or of microseconds, that may be in flight.
 type budget struct {
 	free *semaphore.Weighted
 	size int
@@ -95,8 +105,8 @@ type budget struct {
 func newBudget(size int) budget { return budget{semaphore.NewWeighted(int64(size)), size} }
 
 // acquire waits for room, and returns false if ctx ends first. More than the whole budget counts as the whole.
-func (b budget) acquire(ctx context.Context, bytes int) bool {
-	return b.free.Acquire(ctx, int64(min(bytes, b.size))) == nil
+func (b budget) acquire(ctx context.Context, amount int) bool {
+	return b.free.Acquire(ctx, int64(min(amount, b.size))) == nil
 }
 
-func (b budget) release(bytes int) { b.free.Release(int64(min(bytes, b.size))) }
+func (b budget) release(amount int) { b.free.Release(int64(min(amount, b.size))) }

@@ -191,3 +191,20 @@ func TestBatchesAreSmallerDuringASwap(t *testing.T) {
 		t.Errorf("after the swap, the largest batch still has %d sentences", after)
 	}
 }
+
+func TestASlowParserTakesOnOnlyWhatItCanDrain(t *testing.T) {
+	s := newStream(t)
+	s.config.DrainTimeout = 2 * time.Second
+	// Two cores parse at most 40 of these a second, or 20 in a quarter of the timeout. The first guess is 25.
+	const records = 80
+	s.send(slices.Repeat([]string{"Slow" + strings.Repeat(" word", 39)}, records)...)
+	s.start()
+	most := 0.0
+	brokertest.Eventually(t, "all is committed", func() bool {
+		most = max(most, s.metric("treeline_records_in_flight"))
+		return s.committed() == records
+	})
+	if most < 2 || most > 30 {
+		t.Errorf("up to %v records were in flight", most)
+	}
+}

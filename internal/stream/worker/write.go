@@ -118,6 +118,7 @@ func (w *worker) finish(d *document) {
 	}
 	w.metrics.inFlight.Dec()
 	w.input.release(d.bytes)
+	w.work.release(d.microseconds)
 }
 
 func sizeOf(key, value []byte, headers []kafka.Header) int {
