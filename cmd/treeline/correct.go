@@ -63,6 +63,7 @@ func (f *correctFlags) run(cmd *cobra.Command, paths []string) error {
 	send := corrections.Withdraw
 	if !f.reader.Withdraw {
 		send = corrections.Send
+		corrections.FindMetadata(ctx, c, slog.Default(), found)
 		corrections.LogEffects(ctx, c, slog.Default(), found)
 	}
 	if err := send(ctx, c, found); err != nil {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/producer"
 )
 
 const (
@@ -65,6 +66,19 @@ func TestExportSaysWhatIsInDoubt(t *testing.T) {
 	o.run(dogs, "correct", "--annotator", "a", "--id", "d", "--withdraw")
 	if got := o.run("", "export"); got != flat+"\n"+cats {
 		t.Errorf("withdrawing one text left\n%s", got)
+	}
+}
+
+func TestMetadataIsFoundOnTheTreesTopic(t *testing.T) {
+	b := brokertest.Start(t)
+	for word, page := range map[string]string{"Dogs": "3", "Cats": "4"} {
+		record := `{"id": "d", "tokens": [{"text": "` + word + `"}, {"text": "bark"}], "metadata": {"page": ` + page + `}}`
+		b.Write(producer.Record{Topic: b.Topics.Trees, Value: []byte(record)})
+	}
+	o := operator{t, b.Brokers[0]}
+	o.run(dogs, "correct", "--id", "d")
+	if got := o.run("", "export", "--format", "json"); !strings.HasSuffix(got, `"metadata":{"page":3}}`) {
+		t.Errorf("got %s", got)
 	}
 }
 

@@ -2,10 +2,11 @@
 //
 // A [Reader] streams a treebank in the styles that are published, and gives each [Tree] under [Root]. A [Cleaner] makes
 // a copy that a parser can learn from, without traces, indices and metadata. [Tree.Spans] and [FromSpans] go between
-// a tree and its labelled spans. A Tree is plain data: nothing here keeps one, or changes one that it is given.
+// a tree and its labelled spans. [Full] is a tree with all that its treebank wrote, and [Cleaner.CleanFull] maps it to
+// its clean view. A Tree is plain data: nothing here keeps one, or changes one that it is given.
 package tree
 
-// Root is the label of the top node of every tree that this module reads or writes.
+// Root is the label of the top node of every Tree that this module reads or writes.
 const Root = "ROOT"
 
 // Tree is a phrase with Children, or a leaf: one Word, with its tag as the Label.

@@ -11,6 +11,8 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
+const wordsPrefix = "words:"
+
 // Hash stands for a sentence's text, or for its words.
 type Hash [12]byte
 
@@ -43,7 +45,7 @@ func ParseHash(text string) (Hash, error) {
 func (h Hash) String() string { return hex.EncodeToString(h[:]) }
 
 // SentenceID returns the name of a sentence that is known only by its words.
-func (h Hash) SentenceID() SentenceID { return SentenceID{ID: "words:" + h.String()} }
+func (h Hash) SentenceID() SentenceID { return SentenceID{ID: wordsPrefix + h.String()} }
 
 // parse reads a correction's tree. It may have no words, as the markup between a treebank's sentences has none.
 func parse(bracketed string) (t *tree.Tree, words []string, err error) {

@@ -75,7 +75,7 @@ func (d Draft) Apply(e Edit) (Draft, error) {
 		if e.Kind != Rewrite {
 			return Draft{}, fmt.Errorf("it would orphan %s: first move the index, or take it away, in the bracketed text", orphan)
 		}
-		d.warn("this leaves %s", orphan)
+		d.warn("this orphans %s", orphan)
 	}
 	// The latest edit wins. And with the tree as their witness, the pins that are left cannot contradict each other.
 	d.Constraints = slices.DeleteFunc(d.Constraints, func(pin Pin) bool { return !d.meets(pin) })

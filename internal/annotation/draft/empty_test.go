@@ -35,7 +35,7 @@ func TestEmptyElementsAndIndicesStayInPlace(t *testing.T) {
 		},
 		"text can orphan": {
 			[]Edit{{Kind: Rewrite, Tree: strings.Replace(seen, "SBJ-1", "SBJ", 1)}}, "SBJ-1", "SBJ",
-			"this leaves *-1 without the NP-SBJ-1 that it is coindexed with",
+			"this orphans *-1, coindexed with NP-SBJ-1",
 		},
 	} {
 		d := apply(t, read(t, seen), c.edits...)
@@ -50,9 +50,9 @@ func TestEditsThatWouldOrphanAreRefused(t *testing.T) {
 		edit Edit
 		want string
 	}{
-		{Edit{Kind: Remove, Span: Span{0, 1}}, "orphan *-1 without the NP-SBJ-1"},
-		{Edit{Kind: Relabel, Span: Span{0, 1}, Label: "NP-2"}, "orphan *-1 without the NP-SBJ-1"},
-		{Edit{Kind: Move, Span: Span{0, 1}, Depth: 1, Parent: 3}, "orphan *-1 without the NP-SBJ-1"},
+		{Edit{Kind: Remove, Span: Span{0, 1}}, "orphan *-1, coindexed with NP-SBJ-1"},
+		{Edit{Kind: Relabel, Span: Span{0, 1}, Label: "NP-2"}, "orphan *-1, coindexed with NP-SBJ-1"},
+		{Edit{Kind: Move, Span: Span{0, 1}, Depth: 1, Parent: 3}, "orphan *-1, coindexed with NP-SBJ-1"},
 		{Edit{Kind: Join, Span: Span{2, 4}}, "orphan (NP (-NONE- *-1)), which stands between"},
 	} {
 		if _, err := read(t, seen).Apply(c.edit); err == nil || !strings.Contains(err.Error(), c.want) {

@@ -59,7 +59,7 @@ func (d Draft) coindexed() map[string][]string {
 	return chains
 }
 
-// orphans returns a sentence for each label or trace that has lost something that it was coindexed with.
+// orphans names each label or trace that has lost something that it was coindexed with.
 func (d Draft) orphans(before Draft) (found []string) {
 	had, has := before.coindexed(), d.coindexed()
 	for _, index := range slices.Sorted(maps.Keys(has)) {
@@ -70,7 +70,7 @@ func (d Draft) orphans(before Draft) (found []string) {
 					lost = slices.Delete(lost, at, at+1)
 				}
 			}
-			found = append(found, left[0]+" without the "+lost[0]+" that it is coindexed with")
+			found = append(found, left[0]+", coindexed with "+lost[0])
 		}
 	}
 	return found

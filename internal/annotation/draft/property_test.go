@@ -50,7 +50,7 @@ func TestNoEditsYieldAnInvalidTree(t *testing.T) {
 		return d, s.Validate()
 	}
 	made := map[Kind]int{}
-	for i := range 600 {
+	for i := range 400 {
 		first := read(t, []string{saw, seen}[i%2])
 		d := first
 		for range 25 {

@@ -125,7 +125,7 @@ func (r *round) contest(ctx context.Context, sentences []corrections.Sentence) (
 func (r *round) adapt(ctx context.Context, base *parserkit.Grammar, trees []*tree.Tree) (*parserkit.Grammar, error) {
 	opts := parserkit.AdaptOptions{Workers: r.cores(), FunctionTags: slices.ContainsFunc(trees, hasFunctionTags)}
 	candidate, err := parserkit.Adapt(ctx, base, trees, opts)
-	if err != nil && opts.FunctionTags && ctx.Err() == nil {
+	if errors.Is(err, parserkit.ErrNoSpanModel) {
 		r.Log.Warn("learning without function tags", "cause", err)
 		opts.FunctionTags = false
 		return parserkit.Adapt(ctx, base, trees, opts)
