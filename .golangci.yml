@@ -123,7 +123,6 @@ linters:
             - github.com/treeline-nlp/treeline/internal/service
             - github.com/treeline-nlp/treeline/internal/stream
             - github.com/treeline-nlp/treeline/internal/annotation
-            - github.com/treeline-nlp/treeline/internal/learning/sidecar # The one exception: the review page asks it for a round.
         learning:
           files: ["${base-path}/internal/learning/**", "!$test"]
           list-mode: lax

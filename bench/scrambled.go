@@ -159,7 +159,7 @@ func (s scrambledTrial) feed(ctx context.Context, c *cluster.Cluster, simulated 
 	rounds := []trialRound{round}
 	for round.sent < len(simulated) {
 		before := reg.State().Active()
-		if err := errors.Join(corrections.Send(ctx, c, simulated[round.sent:][:s.batch]), sidecar.Request(ctx, c, "bench")); err != nil {
+		if err := errors.Join(corrections.Send(ctx, c, simulated[round.sent:][:s.batch]), reg.RequestRound(ctx, "bench")); err != nil {
 			return nil, err
 		}
 		decision, err := sidecar.Await(ctx, c, reg)

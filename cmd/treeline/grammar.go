@@ -230,7 +230,7 @@ func (f *grammarFlags) retrainCommand() *cobra.Command {
 				if err := c.Check(ctx, c.Topics.Control); err != nil {
 					return err
 				}
-				if err := sidecar.Request(ctx, c, f.by); err != nil {
+				if err := reg.RequestRound(ctx, f.by); err != nil {
 					return err
 				}
 				slog.Info("asked the sidecar for a round")

@@ -7,7 +7,6 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/annotation/queue"
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
-	"github.com/treeline-nlp/treeline/internal/learning/sidecar"
 )
 
 type grammarReport struct {
@@ -29,7 +28,7 @@ func (s *server) grammars(context.Context, request) (grammarReport, error) {
 }
 
 func (s *server) retrain(ctx context.Context, r request) (done, error) {
-	return done{}, sidecar.Request(ctx, s.cluster, r.name)
+	return done{}, s.registry.RequestRound(ctx, r.name)
 }
 
 type activeVersion struct {

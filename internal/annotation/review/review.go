@@ -23,7 +23,6 @@ var errCatchingUp = errors.New("the review queue is still being read from Kafka"
 type server struct {
 	Config
 	loopback bool
-	cluster  *cluster.Cluster
 	host     *plugin.Host
 	queue    *queue.Queue
 	registry *registry.Registry
@@ -36,7 +35,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	if err := cfg.CheckAddress(httpServer.Address()); err != nil {
 		return err
 	}
-	s := &server{Config: cfg, loopback: isLoopback(httpServer.Address()), cluster: c, host: host}
+	s := &server{Config: cfg, loopback: isLoopback(httpServer.Address()), host: host}
 	httpServer.AddCheck("review", s.ready)
 	if err := c.Check(ctx, c.Topics.Review, c.Topics.Corrections, c.Topics.Control); err != nil && ctx.Err() == nil {
 		slog.Warn("the review page may have to wait", "cause", err)

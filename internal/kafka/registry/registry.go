@@ -138,6 +138,22 @@ func decode(raw consumer.Record) (*schemas.RegistryRecord, error) {
 	return record, schemas.Unmarshal(raw.Value, raw.Header(schemas.ContentTypeHeader), record)
 }
 
+// RequestRound asks a sidecar for a round, and returns once the broker has the request. It waits there if none is running.
+func (r *Registry) RequestRound(ctx context.Context, by string) error {
+	request := &schemas.Control_Retrain{Retrain: &schemas.Retrain{By: by, Time: timestamppb.Now()}}
+	value, err := schemas.Marshal(schemas.JSON, &schemas.Control{Kind: request})
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	defer cancel()
+	// Only the latest request matters, so all share a key.
+	return r.producer.Write(ctx, producer.Record{
+		Topic: r.cluster.Topics.Control, Key: []byte("retrain"), Value: value,
+		Headers: []kafka.Header{{Key: schemas.ContentTypeHeader, Value: []byte(schemas.JSON.ContentType())}},
+	})
+}
+
 // append writes a record to the log, and returns the state once the record has been read back.
 func (r *Registry) append(ctx context.Context, by Author, record *schemas.RegistryRecord) (State, error) {
 	record.Id = rand.Text()

@@ -108,7 +108,7 @@ func (s *site) retrain(want string) registry.Decision {
 	s.t.Helper()
 	ctx, cancel := context.WithTimeout(s.t.Context(), brokertest.Timeout)
 	defer cancel()
-	must(s.t, Request(ctx, s.Cluster, "operator"))
+	must(s.t, s.registry.RequestRound(ctx, "operator"))
 	decision, err := Await(ctx, s.Cluster, s.registry)
 	if err != nil || decision.GetOutcome() != want {
 		s.t.Fatalf("got %v, %v; want a round that is %s", decision.Decision, err, want)

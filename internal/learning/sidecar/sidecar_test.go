@@ -191,7 +191,7 @@ func TestGoesOnAfterAKillAtAnyPoint(t *testing.T) {
 				s.Write(producer.Record{Topic: r.Topic, Key: r.Key, Value: r.Value, Headers: r.Headers})
 			}
 			s.correct(medical)
-			must(t, Request(t.Context(), s.Cluster, "operator"))
+			must(t, s.registry.RequestRound(t.Context(), "operator"))
 			s.start()
 			s.awaitRound(1, Published)
 			s.retrain(Rejected)
@@ -205,7 +205,7 @@ func TestGoesOnAfterAKillAtAnyPoint(t *testing.T) {
 func TestOfTwoSidecarsOneActivates(t *testing.T) {
 	s := newSite(t)
 	s.correct(medical)
-	must(t, Request(t.Context(), s.Cluster, "operator"))
+	must(t, s.registry.RequestRound(t.Context(), "operator"))
 	for _, s.config.Name = range []string{"one", "two"} {
 		s.config.Group = s.config.Name
 		s.start()
