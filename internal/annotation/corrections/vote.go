@@ -7,34 +7,20 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
-type span struct{ start, end int }
-
-// ballot is one annotator's tree, taken apart.
-type ballot struct {
+// bracketing is one annotator's tree, taken apart.
+type bracketing struct {
 	leaves []*tree.Tree
-	// chains has the labels over each span, outermost first.
-	chains map[span][]string
+	// chains has the labels over each span, outermost first. Its keys have no label.
+	chains map[tree.Span][]string
 }
 
-func newBallot(t *tree.Tree) ballot {
-	b := ballot{chains: map[span][]string{}}
-	for _, child := range t.Children {
-		b.add(child)
+func newBracketing(t *tree.Tree) bracketing {
+	b := bracketing{t.Leaves(), map[tree.Span][]string{}}
+	for _, s := range t.Spans() {
+		words := tree.Span{Start: s.Start, End: s.End}
+		b.chains[words] = append(b.chains[words], s.Label)
 	}
 	return b
-}
-
-func (b *ballot) add(t *tree.Tree) {
-	if t.IsLeaf() {
-		b.leaves = append(b.leaves, t)
-		return
-	}
-	start := len(b.leaves)
-	for _, child := range t.Children {
-		b.add(child)
-	}
-	s := span{start, len(b.leaves)}
-	b.chains[s] = slices.Insert(b.chains[s], 0, t.Label)
 }
 
 // majority returns the tree of the brackets that more than half of the votes have. The latest vote breaks ties:
@@ -44,27 +30,32 @@ func majority(trees []*tree.Tree) *tree.Tree {
 	if len(trees) <= 1 {
 		return cmp.Or(trees...)
 	}
-	var count tally
+	var all bracketings
 	for _, t := range trees {
-		count = append(count, newBallot(t))
+		all = append(all, newBracketing(t))
 	}
-	chains := map[span][]string{}
-	for _, b := range count {
+	var winners []tree.Span
+	counted := map[tree.Span]bool{}
+	for _, b := range all {
 		for s := range b.chains {
-			if count.wins(func(b ballot) bool { return len(b.chains[s]) > 0 }) {
-				chains[s] = count.chain(s)
+			if !counted[s] && all.wins(func(b bracketing) bool { return len(b.chains[s]) > 0 }) {
+				for _, label := range all.chain(s) {
+					winners = append(winners, tree.Span{Label: label, Start: s.Start, End: s.End})
+				}
 			}
+			counted[s] = true
 		}
 	}
-	leaves := make([]*tree.Tree, len(count[0].leaves))
-	for i, leaf := range count[0].leaves {
-		tags := make([]string, len(count))
-		for voter, b := range count {
-			tags[voter] = b.leaves[i].Label
+	tags := make([]string, len(all[0].leaves))
+	for i := range tags {
+		votes := make([]string, len(all))
+		for voter, b := range all {
+			votes[voter] = b.leaves[i].Label
 		}
-		leaves[i] = &tree.Tree{Label: commonest(tags), Word: leaf.Word}
+		tags[i] = commonest(votes)
 	}
-	return &tree.Tree{Label: tree.Root, Children: nest(leaves, chains, span{0, len(leaves)})}
+	vote, _ := tree.FromSpans(trees[0].Words(), tags, winners)
+	return vote
 }
 
 // commonest gives a tie to the later value.
@@ -78,28 +69,28 @@ func commonest[T comparable](values []T) T {
 	return best
 }
 
-// tally has the latest ballot last.
-type tally []ballot
+// bracketings has the latest last.
+type bracketings []bracketing
 
-func (t tally) wins(has func(ballot) bool) bool {
+func (all bracketings) wins(has func(bracketing) bool) bool {
 	votes := 0
-	for _, b := range t {
+	for _, b := range all {
 		if has(b) {
 			votes++
 		}
 	}
-	return 2*votes > len(t) || 2*votes == len(t) && has(t[len(t)-1])
+	return 2*votes > len(all) || 2*votes == len(all) && has(all[len(all)-1])
 }
 
 // chain returns the labels that win a span. If the annotators agree on the phrase but not on its label,
 // it gets the commonest.
-func (t tally) chain(s span) []string {
+func (all bracketings) chain(s tree.Span) []string {
 	var winners, outermost []string
 	height := map[string]int{}
-	for _, b := range slices.Backward(t) {
+	for _, b := range slices.Backward(all) {
 		for depth, label := range b.chains[s] {
 			height[label] = max(height[label], len(b.chains[s])-depth)
-			if !slices.Contains(winners, label) && t.wins(func(b ballot) bool { return slices.Contains(b.chains[s], label) }) {
+			if !slices.Contains(winners, label) && all.wins(func(b bracketing) bool { return slices.Contains(b.chains[s], label) }) {
 				winners = append(winners, label)
 			}
 			if depth == 0 {
@@ -112,23 +103,4 @@ func (t tally) chain(s span) []string {
 	}
 	slices.SortStableFunc(winners, func(a, b string) int { return cmp.Compare(height[b], height[a]) })
 	return winners
-}
-
-// nest returns the trees that cover a span, and uses up the chains that it builds.
-func nest(leaves []*tree.Tree, chains map[span][]string, within span) []*tree.Tree {
-	var trees []*tree.Tree
-	for start := within.start; start < within.end; {
-		s := span{start, within.end}
-		for s.end > start+1 && len(chains[s]) == 0 {
-			s.end--
-		}
-		node := leaves[start]
-		if chain := chains[s]; len(chain) > 0 {
-			chains[s] = chain[1:]
-			node = &tree.Tree{Label: chain[0], Children: nest(leaves, chains, s)}
-		}
-		trees = append(trees, node)
-		start = s.end
-	}
-	return trees
 }
