@@ -112,7 +112,7 @@ func (f *devFlags) settle() (err error) {
 		slog.Warn("with --grammar the worker does not use what the sidecar learns; for that, use `treeline grammar publish`")
 	}
 	f.sidecar.Decoder.Encoding, f.review.Decoder.Encoding = f.worker.Decoder.Encoding, f.worker.Decoder.Encoding
-	return cmp.Or(err, f.layout.Validate(), f.worker.settle(), f.sidecar.Validate(), f.review.Settle())
+	return cmp.Or(err, f.layout.Validate(), f.worker.settle(), f.sidecar.Validate(), f.review.Load())
 }
 
 func showSample(ctx context.Context, c *cluster.Cluster, out io.Writer) {

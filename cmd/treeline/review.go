@@ -33,7 +33,7 @@ On an address that is not loopback it needs an access token, or a proxy that nam
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			ctx := cmd.Context()
 			c, err := kafka.Open(slog.Default())
-			if err := errors.Join(err, cfg.Settle()); err != nil {
+			if err := errors.Join(err, cfg.Load()); err != nil {
 				return err
 			}
 			server, err := service.Listen(httpListen)

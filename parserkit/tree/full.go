@@ -43,8 +43,8 @@ func ParseFull(text string) (*Full, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := splitter{Full: &Full{}, reader: r, wordy: map[*Tree]bool{}}
-	s.markWordy(top, isHistorical(plain))
+	s := splitter{Full: &Full{}, reader: r, hasWords: map[*Tree]bool{}}
+	s.findWords(top, isHistorical(plain))
 	s.add(top, -1, true)
 	// The outer brackets were counted from the outside, since their number was not known.
 	for i, e := range s.Empty {
@@ -58,20 +58,20 @@ func ParseFull(text string) (*Full, error) {
 // splitter takes a tree apart.
 type splitter struct {
 	*Full
-	reader *Reader
-	wordy  map[*Tree]bool
+	reader   *Reader
+	hasWords map[*Tree]bool
 }
 
-func (s splitter) markWordy(t *Tree, historical bool) bool {
+func (s splitter) findWords(t *Tree, historical bool) bool {
 	if isMetadata(t.Label) {
 		return false
 	}
-	wordy := t.IsLeaf() && !isTrace(t, historical)
+	withWords := t.IsLeaf() && !isTrace(t, historical)
 	for _, child := range t.Children {
-		wordy = s.markWordy(child, historical) || wordy
+		withWords = s.findWords(child, historical) || withWords
 	}
-	s.wordy[t] = wordy
-	return wordy
+	s.hasWords[t] = withWords
+	return withWords
 }
 
 // add is told whether t is all of the tree but for outer brackets and notes.
@@ -80,20 +80,20 @@ func (s splitter) add(t *Tree, parent int, whole bool) {
 	switch {
 	case isRoot && whole:
 		s.Outer = append(s.Outer, t.Label)
-		own, wordy := -len(s.Outer), 0
+		own, withWords := -len(s.Outer), 0
 		for _, child := range t.Children {
-			if s.wordy[child] {
-				wordy++
+			if s.hasWords[child] {
+				withWords++
 			}
 		}
 		for _, child := range t.Children {
-			s.add(child, own, wordy == 1 && s.wordy[child])
+			s.add(child, own, withWords == 1 && s.hasWords[child])
 		}
 	case isRoot && t.Label == "":
 		for _, child := range t.Children {
 			s.add(child, parent, false)
 		}
-	case !s.wordy[t]:
+	case !s.hasWords[t]:
 		at := s.reader.written[t]
 		s.Empty = append(s.Empty, Empty{OneLine(string(s.reader.text[at[0]:at[1]])), len(s.Words), parent})
 	case t.IsLeaf():

@@ -73,10 +73,10 @@ type Entry struct {
 	words    Hash
 	// rank is the entry's place in the export.
 	rank Position
-	// stamped is true if it has a sentHeader, and namedByNode if its id is its tree's ID node.
-	stamped, namedByNode bool
-	// overtakable is true if an older record may yet be read, from another partition.
-	overtakable bool
+	// ours is true if it has a sentHeader, and namedByNode if its id is its tree's ID node.
+	ours, namedByNode bool
+	// partitioned is true if an older record may yet be read, from another partition.
+	partitioned bool
 }
 
 // Clean returns the tree to learn from, with its function tags, or nil if it has no words.
@@ -103,8 +103,8 @@ func Read(record consumer.Record, decoder schemas.Decoder) (Entry, error) {
 		return Entry{}, record.Err
 	}
 	sent, err := strconv.ParseInt(record.Header(sentHeader), 10, 64)
-	stamped := err == nil
-	if stamped {
+	ours := err == nil
+	if ours {
 		decoder.Encoding = "" // Treeline writes UTF-8, whatever other producers do.
 	} else {
 		sent = record.Time.UnixNano()
@@ -114,13 +114,13 @@ func Read(record consumer.Record, decoder schemas.Decoder) (Entry, error) {
 		return Entry{}, err
 	}
 	e, err := NewEntry(c)
-	e.Position, e.stamped = Position{sent, int32(record.Partition), record.Offset}, stamped
+	e.Position, e.ours = Position{sent, int32(record.Partition), record.Offset}, ours
 	if text := record.Header(textHeader); text != "" && c.GetTree() == "" {
 		if e.Text, err = ParseHash(text); err != nil {
 			return Entry{}, fmt.Errorf("the header %s: %w", textHeader, err)
 		}
 	}
-	if err == nil && e.Tree != "" && !stamped {
+	if err == nil && e.Tree != "" && !ours {
 		e.Tree = withOuterBracket(e.Tree)
 	}
 	return e, err

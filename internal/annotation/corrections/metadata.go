@@ -43,7 +43,7 @@ func FindMetadata(ctx context.Context, c *cluster.Cluster, log *slog.Logger, all
 		}
 		return nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, lookTimeout)
+	ctx, cancel := context.WithTimeout(ctx, lookupTimeout)
 	defer cancel()
 	var readers sync.WaitGroup
 	for _, topic := range []string{c.Topics.Review, c.Topics.Trees} {

@@ -44,7 +44,7 @@ func (r *Reader) Run(ctx context.Context, add func(Entry)) error {
 		if e, cause := Read(record, r.decoder); cause != nil {
 			r.malformed++
 		} else {
-			e.overtakable = partitions != 1
+			e.partitioned = partitions != 1
 			add(e)
 		}
 		return nil

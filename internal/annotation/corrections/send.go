@@ -21,8 +21,8 @@ import (
 const (
 	sendBatch   = 1000
 	sendTimeout = 30 * time.Second
-	// lookTimeout keeps a long topic, or a user who may only write to it, from holding up what is sent.
-	lookTimeout = 5 * time.Second
+	// lookupTimeout keeps a long topic, or a user who may only write to it, from holding up what is sent.
+	lookupTimeout = 5 * time.Second
 )
 
 // Complete makes a correction ready to send, and returns its key. It checks the tree, and fills in the annotator and
@@ -125,7 +125,7 @@ func LogEffects(ctx context.Context, c *cluster.Cluster, log *slog.Logger, all [
 		key, err := schemas.ParseCorrectionKey(record.Key)
 		return err == nil && !named[SentenceID{key.GetId(), key.GetSentenceIndex()}]
 	}
-	ctx, cancel := context.WithTimeout(ctx, lookTimeout)
+	ctx, cancel := context.WithTimeout(ctx, lookupTimeout)
 	defer cancel()
 	store, _, err := reader.Load(ctx)
 	if err != nil {

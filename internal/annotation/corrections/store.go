@@ -60,7 +60,7 @@ func (s *Store) Add(e Entry) []Withdrawal {
 	old := s.Find(e.Key, e.Annotator)
 	if old == nil && e.namedByNode {
 		// The first release dropped a tree's ID node, and stored it under its words.
-		if old = s.Find(Key{e.words.SentenceID(), e.Text}, e.Annotator); old != nil && old.stamped {
+		if old = s.Find(Key{e.words.SentenceID(), e.Text}, e.Annotator); old != nil && old.ours {
 			old = nil
 		}
 	}
@@ -80,7 +80,7 @@ func merge(older, later Entry) Entry {
 	if older.Since.Compare(later.Since) < 0 {
 		later.Since = older.Since
 	}
-	if later.stamped && older.rank.Compare(later.rank) < 0 {
+	if later.ours && older.rank.Compare(later.rank) < 0 {
 		later.rank = older.rank
 	}
 	if len(later.metadata) == 0 {
@@ -90,7 +90,7 @@ func merge(older, later Entry) Entry {
 }
 
 func (s *Store) withdraw(e Entry) (withdrawn []Withdrawal) {
-	if own := (annotation{e.Key, e.Annotator}); e.overtakable {
+	if own := (annotation{e.Key, e.Annotator}); e.partitioned {
 		if at, ok := s.withdrawals[own]; !ok || at.Compare(e.Position) < 0 {
 			s.withdrawals[own] = e.Position
 		}

@@ -37,13 +37,15 @@ func (d Draft) Lacking(other Draft) []Phrase {
 	return phrases
 }
 
-// alike reports whether two phrases differ at most in their function tags.
-func alike(a, b Phrase) bool {
+// sameCategory reports whether two phrases differ at most in their function tags.
+func sameCategory(a, b Phrase) bool {
 	return a.Span == b.Span && tree.Category(a.Label) == tree.Category(b.Label)
 }
 
 // redundant reports whether one of two brackets would only make an X-over-X unary of the other.
-func redundant(a, b Bracket) bool { return alike(a.Phrase, b.Phrase) && !a.anchored && !b.anchored }
+func redundant(a, b Bracket) bool {
+	return sameCategory(a.Phrase, b.Phrase) && !a.anchored && !b.anchored
+}
 
 // insert adds a bracket under depth others of the same span. What crosses it goes, and so does what it makes redundant.
 func (d *Draft) insert(added Bracket, depth int) {
@@ -56,8 +58,8 @@ func (d *Draft) drop(unwanted func(Bracket) bool) {
 	d.Constituents = slices.DeleteFunc(d.Constituents, unwanted)
 }
 
-// tidy restores the order after spans have changed. It drops phrases with no words, and redundant ones.
-func (d *Draft) tidy() {
+// normalise restores the order after spans have changed. It drops phrases with no words, and redundant ones.
+func (d *Draft) normalise() {
 	d.drop(func(b Bracket) bool { return b.Start >= b.End })
 	slices.SortStableFunc(d.Constituents, byOpening)
 	d.Constituents = slices.CompactFunc(d.Constituents, redundant)

@@ -113,7 +113,7 @@ func FromResult(r parserkit.Result, grammar string) Draft {
 		}
 		d.Tokens = append(d.Tokens, token)
 	}
-	return d.finished()
+	return d.withTree()
 }
 
 func brackets(constituents []parserkit.Constituent) []Bracket {

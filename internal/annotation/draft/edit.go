@@ -60,15 +60,15 @@ func (d Draft) Apply(e Edit) (Draft, error) {
 	if err := d.validate(); err != nil {
 		return Draft{}, err
 	}
-	before := d.finished()
-	d = d.marked()
+	before := d.withTree()
+	d = d.withOrigins()
 	d.Tokens, d.Constraints, d.Empty = slices.Clone(d.Tokens), slices.Clone(d.Constraints), slices.Clone(d.Empty)
 	d.Alternatives, d.Changes = slices.Clone(d.Alternatives), Changes{}
 	if err := d.apply(e); err != nil {
 		return Draft{}, err
 	}
 	if e.Kind != Rewrite {
-		d.tidy()
+		d.normalise()
 		d.placeEmpty(before)
 	}
 	for _, orphan := range d.orphans(before) {
@@ -79,8 +79,8 @@ func (d Draft) Apply(e Edit) (Draft, error) {
 	}
 	// The latest edit wins. And with the tree as their witness, the pins that are left cannot contradict each other.
 	d.Constraints = slices.DeleteFunc(d.Constraints, func(pin Pin) bool { return !d.meets(pin) })
-	d.settle()
-	if d = d.finished(); !d.keepsWords() && before.keepsWords() {
+	d.markPinned()
+	if d = d.withTree(); !d.keepsWords() && before.keepsWords() {
 		return Draft{}, errors.New("it would turn a word into a trace, or a trace into a word")
 	}
 	return d, nil
@@ -191,8 +191,8 @@ func (d *Draft) wrap(p Phrase, depth int) error {
 	if err := checkLabel(p.Label); err != nil {
 		return err
 	}
-	awaited := slices.ContainsFunc(d.Empty, func(e Empty) bool { return e.Former == p })
-	d.insert(Bracket{Phrase: p, Confidence: 1, anchored: awaited}, depth)
+	wasParent := slices.ContainsFunc(d.Empty, func(e Empty) bool { return e.Former == p })
+	d.insert(Bracket{Phrase: p, Confidence: 1, anchored: wasParent}, depth)
 	// Whoever wraps a phrase, and does not relabel it, wants both.
 	first, count := d.Chain(p.Span)
 	for _, b := range d.Constituents[first : first+count] {
@@ -202,13 +202,13 @@ func (d *Draft) wrap(p Phrase, depth int) error {
 }
 
 func checkLabel(label string) error {
-	return checkKept("label", label, &tree.Tree{Label: label, Children: []*tree.Tree{{Label: "X", Word: "x"}}})
+	return checkName("label", label, &tree.Tree{Label: label, Children: []*tree.Tree{{Label: "X", Word: "x"}}})
 }
 
-func checkTag(tag string) error { return checkKept("tag", tag, &tree.Tree{Label: tag, Word: "x"}) }
+func checkTag(tag string) error { return checkName("tag", tag, &tree.Tree{Label: tag, Word: "x"}) }
 
-// checkKept refuses a name that would not be read back as a phrase or a word.
-func checkKept(what, name string, node *tree.Tree) error {
+// checkName refuses a name that would not be read back as a phrase or a word.
+func checkName(what, name string, node *tree.Tree) error {
 	if name == "" || tree.Escape(name) != name {
 		return fmt.Errorf("the %s %q is empty, or holds a space or a round bracket", what, name)
 	}

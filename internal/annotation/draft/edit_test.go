@@ -104,7 +104,7 @@ func TestEdits(t *testing.T) {
 			if want := "(ROOT " + strings.Replace(saw, c.old, c.changed, 1) + ")"; d.Tree != want || pinsOf(d) != c.pins {
 				t.Errorf("got  %s with %q\nwant %s with %q", d.Tree, pinsOf(d), want, c.pins)
 			}
-			if start.finished().Tree != "(ROOT "+saw+")" {
+			if start.withTree().Tree != "(ROOT "+saw+")" {
 				t.Error("the edit changed the draft that it was given")
 			}
 		})

@@ -49,15 +49,15 @@ func (d Draft) parentOf(i int) int {
 	return parent
 }
 
-// marked returns a copy whose brackets know where they were, and whether they are anchored.
-func (d Draft) marked() Draft {
+// withOrigins returns a copy whose brackets know where they were, and whether they are anchored.
+func (d Draft) withOrigins() Draft {
 	d.Constituents = slices.Clone(d.Constituents)
 	for i := range d.Constituents {
 		b := &d.Constituents[i]
 		first, count := d.Chain(b.Span)
 		b.origin, b.resized, b.anchored = i+1, false, indexSuffix(b.Label) != ""
 		for other := first; other < first+count; other++ {
-			b.anchored = b.anchored || other != i && alike(b.Phrase, d.phrase(other))
+			b.anchored = b.anchored || other != i && sameCategory(b.Phrase, d.phrase(other))
 		}
 	}
 	for _, e := range d.Empty {

@@ -43,7 +43,7 @@ func (d *Draft) move(s Span, own, parent int) error {
 	if own < len(d.Constituents) && before.Constituents[own].Span == s {
 		d.require(d.Constituents[own].Phrase)
 	}
-	d.tidy()
+	d.normalise()
 	d.pinDifferences(before)
 	return nil
 }

@@ -18,7 +18,7 @@ func (p Pin) constraint() parserkit.Constraint {
 
 func (p Pin) rulesOut(b Bracket) bool {
 	if p.Forbid {
-		return b.Span == p.Span && (p.Label == "" || alike(b.Phrase, p.Phrase))
+		return b.Span == p.Span && (p.Label == "" || sameCategory(b.Phrase, p.Phrase))
 	}
 	return b.Crosses(p.Span)
 }
@@ -55,8 +55,8 @@ func (d *Draft) pinDifferences(before Draft) {
 	}
 }
 
-// settle takes the doubt from what is pinned, and drops the alternatives that the tree has or the pins rule out.
-func (d *Draft) settle() {
+// markPinned takes the doubt from what is pinned, and drops the alternatives that the tree has or the pins rule out.
+func (d *Draft) markPinned() {
 	for _, pin := range d.Constraints {
 		if at := d.Index(pin.Phrase); at >= 0 {
 			d.Constituents[at].Confidence = 1

@@ -17,7 +17,7 @@ func checkSound(t *testing.T, d, first Draft) {
 		t.Fatalf("%s: %v", d.Tree, err)
 	}
 	stored, err := FromText(d.Tree)
-	if err != nil || stored.finished().Tree != d.Tree || strings.Join(stored.Words(), "") != strings.Join(first.Words(), "") {
+	if err != nil || stored.withTree().Tree != d.Tree || strings.Join(stored.Words(), "") != strings.Join(first.Words(), "") {
 		t.Fatalf("%s would be stored as %v (%v)", d.Tree, stored, err)
 	}
 	if len(stored.Empty) != len(first.Empty) || len(stored.orphans(first)) > 0 {
@@ -39,7 +39,7 @@ func TestNoEditsYieldAnInvalidTree(t *testing.T) {
 		return Phrase{labels[random.IntN(len(labels))], Span{start, start + 1 + random.IntN(len(d.Tokens)-start)}}
 	}
 	// This parser takes no notice of pins.
-	stubborn := func(s parserkit.Sentence, _ parserkit.Options) (Draft, error) {
+	ignoresPins := func(s parserkit.Sentence, _ parserkit.Options) (Draft, error) {
 		var d Draft
 		for _, word := range s.Words {
 			d.Tokens = append(d.Tokens, Token{Text: word, ScoredTag: ScoredTag{Tag: "X"}})
@@ -68,7 +68,7 @@ func TestNoEditsYieldAnInvalidTree(t *testing.T) {
 			}
 			made[e.Kind]++
 			checkSound(t, edited, first)
-			if d, err = edited.Reparse(e, stubborn); err != nil {
+			if d, err = edited.Reparse(e, ignoresPins); err != nil {
 				t.Fatalf("%+v on %s: %v", e, edited.Tree, err)
 			}
 			checkSound(t, d, first)

@@ -24,7 +24,7 @@ func (d Draft) Reparse(e Edit, parse Parser) (Draft, error) {
 	if e.Kind == Rewrite || len(d.Tokens) == 0 {
 		return d, nil
 	}
-	d = d.marked()
+	d = d.withOrigins()
 	free, err := d.parse(progress{}, parse)
 	if err != nil {
 		return Draft{}, err
@@ -36,17 +36,17 @@ func (d Draft) Reparse(e Edit, parse Parser) (Draft, error) {
 		}
 		next.keep(d, read)
 	}
-	next.impose(d)
+	next.enforcePins(d)
 	next.keepAnchored(d)
 	next.Constraints = d.Constraints
-	next.settle()
+	next.markPinned()
 	next.Changes = Changes{Added: next.Lacking(d), Removed: d.Lacking(next), HeldBack: next.heldBack(free, read), Warnings: d.Changes.Warnings}
 	for i, token := range next.Tokens {
 		if token.Tag != d.Tokens[i].Tag {
 			next.Changes.Retagged = append(next.Changes.Retagged, i)
 		}
 	}
-	if next = next.finished(); !next.keepsWords() && d.keepsWords() {
+	if next = next.withTree(); !next.keepsWords() && d.keepsWords() {
 		return d, nil
 	}
 	return next, nil
@@ -61,7 +61,7 @@ func (d Draft) parse(read progress, parse Parser) (Draft, error) {
 	for i, b := range parsed.Constituents {
 		first, count := d.Chain(b.Span)
 		for _, old := range slices.Backward(d.Constituents[first : first+count]) {
-			if alike(old.Phrase, b.Phrase) && old.Label != tree.Category(old.Label) {
+			if sameCategory(old.Phrase, b.Phrase) && old.Label != tree.Category(old.Label) {
 				parsed.Constituents[i].Label = old.Label
 			}
 		}
@@ -92,9 +92,9 @@ func (d Draft) sentence(read progress) parserkit.Sentence {
 	return s
 }
 
-// impose makes a parse meet the pins of the edited draft. A plugin may ignore pins, a grammar may lack a label,
+// enforcePins makes a parse meet the pins of the edited draft. A plugin may ignore pins, a grammar may lack a label,
 // and no pin can say which of two phrases on one span is above the other.
-func (d *Draft) impose(edited Draft) {
+func (d *Draft) enforcePins(edited Draft) {
 	for i, token := range edited.Tokens {
 		if d.Tokens[i].Text = token.Text; token.Pinned {
 			d.Tokens[i] = token
@@ -103,7 +103,7 @@ func (d *Draft) impose(edited Draft) {
 	for _, pin := range edited.Constraints {
 		d.drop(pin.rulesOut)
 	}
-	d.tidy()
+	d.normalise()
 	required := map[Span]bool{}
 	for _, pin := range edited.Constraints {
 		if pin.Forbid {

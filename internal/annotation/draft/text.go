@@ -35,7 +35,7 @@ func FromText(bracketed string) (Draft, error) {
 	for _, e := range f.Empty {
 		d.Empty = append(d.Empty, Empty{Tree: e.Text, Position: e.Position, Parent: e.Parent})
 	}
-	d = d.finished()
+	d = d.withTree()
 	d.Tree = corrections.Line(bracketed)
 	return d, nil
 }
@@ -46,7 +46,7 @@ func FromWords(words []string) Draft {
 	for _, word := range words {
 		d.Tokens = append(d.Tokens, Token{Text: word, ScoredTag: ScoredTag{"X", 1}})
 	}
-	return d.finished()
+	return d.withTree()
 }
 
 // Words returns the text of each token.
@@ -58,8 +58,8 @@ func (d Draft) Words() []string {
 	return words
 }
 
-// finished writes the bracketed tree, and makes the lists empty rather than null in JSON.
-func (d Draft) finished() Draft {
+// withTree writes the bracketed tree, and makes the lists empty rather than null in JSON.
+func (d Draft) withTree() Draft {
 	f, escape := tree.Full{Outer: d.Outer}, tree.Escape
 	if d.Outer == nil {
 		f.Outer = []string{tree.Root}

@@ -89,18 +89,18 @@ func (q *Queue) readControl(record consumer.Record) error {
 	if cleaned, err := strconv.ParseInt(record.Header(cleanedHeader), 10, 64); err == nil {
 		q.backlog.start = max(q.backlog.start, cleaned)
 	}
-	if present && !c.skipped && c.expires.Before(time.Now()) && len(q.board.claims) >= mostClaimed {
+	if present && !c.skipped && c.expires.Before(time.Now()) && len(q.state.claims) >= mostClaimed {
 		if q.backlog.start >= q.backlog.end {
 			q.backlog.start = record.Offset
 		}
 		q.backlog.end, present = record.Offset+1, false
 	}
-	q.board.setClaim(key, c, present)
+	q.state.setClaim(key, c, present)
 	return nil
 }
 
-// keepClean deletes the claims that no longer mean anything, so that compaction can drop them, until ctx ends.
-func (q *Queue) keepClean(ctx context.Context) {
+// cleanPeriodically deletes the claims that no longer mean anything, so that compaction can drop them, until ctx ends.
+func (q *Queue) cleanPeriodically(ctx context.Context) {
 	for {
 		if err := q.clean(ctx); err != nil && ctx.Err() == nil {
 			slog.Warn("old claims of the review queue are left for later", "cause", err)
@@ -118,19 +118,19 @@ func (q *Queue) clean(ctx context.Context) error {
 		return err
 	}
 	q.mu.Lock()
-	spent, behind := q.board.spentClaims(time.Now()), q.backlog
+	stale, behind := q.state.staleClaims(time.Now()), q.backlog
 	q.mu.Unlock()
-	for batch := range slices.Chunk(spent, cleanBatch) {
+	for batch := range slices.Chunk(stale, cleanBatch) {
 		if err := q.deleteClaims(ctx, batch); err != nil {
 			return err
 		}
 	}
-	if len(spent) >= mostClaimed {
+	if len(stale) >= mostClaimed {
 		if err := q.control.Sync(ctx); err != nil {
 			return err
 		}
 		q.mu.Lock()
-		q.board.claims = maps.Collect(maps.All(q.board.claims)) // A map keeps the room that it once needed.
+		q.state.claims = maps.Collect(maps.All(q.state.claims)) // A map keeps the room that it once needed.
 		q.mu.Unlock()
 	}
 	if behind.start < behind.end {
@@ -176,7 +176,7 @@ func (q *Queue) deleteClaims(ctx context.Context, keys []claimKey, headers ...ka
 	var records []producer.Record
 	q.mu.Lock()
 	for _, key := range keys {
-		if q.board.isSpent(key, time.Now()) {
+		if q.state.isStale(key, time.Now()) {
 			records = append(records, key.tombstone(q.cluster.Topics.Control))
 		}
 	}

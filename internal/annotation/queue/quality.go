@@ -6,20 +6,20 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
-// Figure is a bracket F1, from 0 to 100, and the number of sentences behind it.
-type Figure struct {
+// Score is a bracket F1, from 0 to 100, and the number of sentences behind it.
+type Score struct {
 	Sentences int     `json:"sentences"`
 	F1        float64 `json:"f1"`
 }
 
 // Quality returns the F1 of the stream's trees against the corrections of the random sample,
 // and that of the annotators against each other.
-func (q *Queue) Quality() (sample, agreement Figure) {
+func (q *Queue) Quality() (sample, agreement Score) {
 	var shared, sampled []corrections.Sentence
 	var streamed []string
 	q.mu.Lock()
-	for corrected := range q.board.corrections.All() {
-		if s := q.board.sentences[corrected[0].Key]; s != nil && s.Random {
+	for corrected := range q.state.corrections.All() {
+		if s := q.state.sentences[corrected[0].Key]; s != nil && s.Random {
 			sampled, streamed = append(sampled, corrected), append(streamed, s.streamed)
 		}
 		if len(corrected) > 1 {
@@ -37,5 +37,5 @@ func (q *Queue) Quality() (sample, agreement Figure) {
 		}
 	}
 	agreement.Sentences, agreement.F1 = corrections.Agreement(shared)
-	return Figure{total.Sentences, total.F1()}, agreement
+	return Score{total.Sentences, total.F1()}, agreement
 }

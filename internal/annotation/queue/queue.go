@@ -44,14 +44,14 @@ type Queue struct {
 	claiming chan struct{}
 
 	mu      sync.Mutex
-	board   *board
+	state   *state
 	backlog backlog
 }
 
 // New returns a Queue, which is empty until Run has read the topics.
 func New(cfg Config, c *cluster.Cluster) *Queue {
 	return &Queue{
-		lease: cfg.Lease, cluster: c, producer: c.NewProducer(), claiming: make(chan struct{}, 1), board: newBoard(cfg.Overlap),
+		lease: cfg.Lease, cluster: c, producer: c.NewProducer(), claiming: make(chan struct{}, 1), state: newState(cfg.Overlap),
 		review:      consumer.NewReader(c.Consumer(c.Topics.Review)),
 		corrections: corrections.NewReader(c, cfg.Decoder),
 		control:     consumer.NewReader(c.Consumer(c.Topics.Control)),
@@ -70,7 +70,7 @@ func (q *Queue) Run(ctx context.Context) error {
 		return q.review.Run(ctx, q.readSentence)
 	})
 	readers.Go(func() error {
-		q.keepClean(ctx)
+		q.cleanPeriodically(ctx)
 		return nil
 	})
 	return readers.Wait()
@@ -117,7 +117,7 @@ func (q *Queue) Next(ctx context.Context, annotator string, rescore Scorer) (*Se
 			return s, nil
 		}
 		q.mu.Lock()
-		s := q.board.best(annotator, time.Now())
+		s := q.state.best(annotator, time.Now())
 		q.mu.Unlock()
 		if s == nil {
 			return nil, nil //nolint:nilnil // An empty queue is no error.
@@ -131,7 +131,7 @@ func (q *Queue) Next(ctx context.Context, annotator string, rescore Scorer) (*Se
 func (q *Queue) held(annotator string) *Sentence {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return q.board.held(annotator, time.Now())
+	return q.state.held(annotator, time.Now())
 }
 
 // take claims a sentence, and gives the claim up again if another server's came first.
@@ -147,7 +147,7 @@ func (q *Queue) take(ctx context.Context, s *Sentence, annotator string) error {
 // With no Text in the key, it is the one that they hold.
 func (q *Queue) Skip(ctx context.Context, annotator string, key corrections.Key) error {
 	q.mu.Lock()
-	s := cmp.Or(q.board.sentences[key], q.board.held(annotator, time.Now()))
+	s := cmp.Or(q.state.sentences[key], q.state.held(annotator, time.Now()))
 	q.mu.Unlock()
 	if s != nil && s.SentenceID == key.SentenceID {
 		key = s.claimedAs
@@ -186,12 +186,12 @@ type Known struct {
 func (q *Queue) Lookup(annotator string, key corrections.Key) Known {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	store := q.board.corrections
+	store := q.state.corrections
 	known := Known{
 		Own: store.Find(key, annotator), Metadata: store.Entries(key).Metadata(),
 		SharesID: slices.ContainsFunc(store.Texts(key.SentenceID), func(text corrections.Hash) bool { return text != key.Text }),
 	}
-	if s := q.board.sentences[key]; s != nil {
+	if s := q.state.sentences[key]; s != nil {
 		known.Streamed, known.Metadata = s.streamed, cmp.Or(s.metadata, known.Metadata)
 	}
 	return known
@@ -207,11 +207,11 @@ func (q *Queue) Save(ctx context.Context, key corrections.Key, c *schemas.Correc
 		return err
 	}
 	q.mu.Lock()
-	s := q.board.sentences[key]
-	claimed := s != nil && q.board.claims[s.claimedAs][c.GetAnnotator()] != claim{}
+	s := q.state.sentences[key]
+	claimed := s != nil && q.state.claims[s.claimedAs][c.GetAnnotator()] != claim{}
 	q.mu.Unlock()
 	if claimed {
-		_ = q.writeControl(ctx, claimKey{s.claimedAs, c.GetAnnotator()}.tombstone(q.cluster.Topics.Control)) // keepClean tries again.
+		_ = q.writeControl(ctx, claimKey{s.claimedAs, c.GetAnnotator()}.tombstone(q.cluster.Topics.Control)) // cleanPeriodically tries again.
 	}
 	return nil
 }
@@ -234,18 +234,18 @@ func (q *Queue) Counts(annotator string) (waiting, corrected int) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	now := time.Now()
-	for _, s := range q.board.sentences {
-		if seated, free := q.board.standing(s, annotator, now); seated || free {
+	for _, s := range q.state.sentences {
+		if holds, free := q.state.availability(s, annotator, now); holds || free {
 			waiting++
 		}
 	}
-	return waiting, q.board.corrections.CountBy(annotator)
+	return waiting, q.state.corrections.CountBy(annotator)
 }
 
 // Saved returns the annotator's corrections that are in force, the latest first.
 func (q *Queue) Saved(annotator string) (entries []*corrections.Entry) {
 	q.mu.Lock()
-	for s := range q.board.corrections.All() {
+	for s := range q.state.corrections.All() {
 		for _, e := range s {
 			if e.Annotator == annotator {
 				entries = append(entries, e)
@@ -262,10 +262,10 @@ func (q *Queue) Find(annotator string, key corrections.Key) (found *corrections.
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if key.Text != (corrections.Hash{}) {
-		return q.board.corrections.Find(key, annotator)
+		return q.state.corrections.Find(key, annotator)
 	}
-	for _, key.Text = range q.board.corrections.Texts(key.SentenceID) {
-		if e := q.board.corrections.Find(key, annotator); e != nil && (found == nil || found.Compare(e.Position) < 0) {
+	for _, key.Text = range q.state.corrections.Texts(key.SentenceID) {
+		if e := q.state.corrections.Find(key, annotator); e != nil && (found == nil || found.Compare(e.Position) < 0) {
 			found = e
 		}
 	}

@@ -152,7 +152,7 @@ func TestTwoTextsWithOneIDAreTwoSentences(t *testing.T) {
 	expect(t, q, "one", "")
 	expect(t, q, "two", "a")
 	save(t, q, "two", "a", treeOf("a"))
-	if waiting, corrected := q.Counts("one"); waiting != 0 || corrected != 1 || q.board.corrections.Len() != 2 {
+	if waiting, corrected := q.Counts("one"); waiting != 0 || corrected != 1 || q.state.corrections.Len() != 2 {
 		t.Errorf("%d waiting and %d corrected", waiting, corrected)
 	}
 }
@@ -181,7 +181,7 @@ func writeExpiredClaims(t *testing.T, b *brokertest.Broker) {
 	b.Write(expired...)
 }
 
-func TestSpentClaimsAreDeleted(t *testing.T) {
+func TestStaleClaimsAreDeleted(t *testing.T) {
 	t.Parallel()
 	b := doubtful(t, "a", "b", "c")
 	writeExpiredClaims(t, b)
@@ -197,8 +197,8 @@ func TestSpentClaimsAreDeleted(t *testing.T) {
 	must(t, q.Sync(t.Context()))
 	left, _ := claimsOn(b)
 	q.mu.Lock()
-	if want := []string{`["claim","b",0,"one"]`, `["claim","c",0,"one"]`}; !slices.Equal(left, want) || len(q.board.claims) != len(want) {
-		t.Errorf("the topic has %d claims and memory %d, want only the skip and the lease that still hold", len(left), len(q.board.claims))
+	if want := []string{`["claim","b",0,"one"]`, `["claim","c",0,"one"]`}; !slices.Equal(left, want) || len(q.state.claims) != len(want) {
+		t.Errorf("the topic has %d claims and memory %d, want only the skip and the lease that still hold", len(left), len(q.state.claims))
 	}
 	q.mu.Unlock()
 }
@@ -254,7 +254,7 @@ func TestOverlapMeasuresAgreement(t *testing.T) {
 	expect(t, q, "two", "a")
 	expect(t, q, "three", "")
 	save(t, q, "two", "a", "(S (NP (N a)) (V runs))")
-	if _, agreement := q.Quality(); agreement != (Figure{1, 80}) {
+	if _, agreement := q.Quality(); agreement != (Score{1, 80}) {
 		t.Errorf("the agreement is %+v, want 80 on one sentence", agreement)
 	}
 }
@@ -265,12 +265,12 @@ func TestRandomSampleGetsItsTurn(t *testing.T) {
 	b := doubtful(t, ids...)
 	b.Write(record(t, b, "sampled", "sampled", 0.99, selector.Random))
 	q := start(t, b, 0)
-	for _, id := range ids[:randomTurn-1] {
+	for _, id := range ids[:randomEvery-1] {
 		save(t, q, "one", id, treeOf(id))
 	}
 	expect(t, q, "one", "sampled")
 	save(t, q, "one", "sampled", "(S (NP (N sampled)) (V runs))")
-	if sample, _ := q.Quality(); sample != (Figure{1, 80}) {
+	if sample, _ := q.Quality(); sample != (Score{1, 80}) {
 		t.Errorf("the estimate is %+v, want 80 on the one sampled sentence", sample)
 	}
 }
@@ -292,7 +292,7 @@ func TestNewGrammarReordersTheQueue(t *testing.T) {
 }
 
 func TestLeaseRunsOut(t *testing.T) {
-	b, now, s := newBoard(0), time.Now(), &Sentence{Key: named("a")}
+	b, now, s := newState(0), time.Now(), &Sentence{Key: named("a")}
 	b.add(s)
 	b.setClaim(claimKey{s.Key, "one"}, claim{expires: now.Add(time.Minute)}, true)
 	if b.best("two", now) != nil || b.best("two", now.Add(time.Minute)) != s || b.held("one", now.Add(time.Minute)) != nil {
@@ -301,7 +301,7 @@ func TestLeaseRunsOut(t *testing.T) {
 }
 
 func TestMemoryIsBounded(t *testing.T) {
-	b := newBoard(0)
+	b := newState(0)
 	b.setClaim(claimKey{named("0"), "one"}, claim{expires: time.Now().Add(time.Hour)}, true)
 	for i := range 2 * keptDoubtful {
 		id := fmt.Sprint(i)

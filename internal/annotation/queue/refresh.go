@@ -23,7 +23,7 @@ type Scorer struct {
 func (q *Queue) refresh(ctx context.Context, annotator string, scorer Scorer) error {
 	for range refreshBatches {
 		q.mu.Lock()
-		head, _ := q.board.open(annotator, time.Now())
+		head, _ := q.state.available(annotator, time.Now())
 		head = slices.DeleteFunc(head[:min(refreshBatch, len(head))], func(s *Sentence) bool { return s.grammar == scorer.Grammar })
 		q.mu.Unlock()
 		if len(head) == 0 {

@@ -20,7 +20,7 @@ func (q *Queue) readSentence(record consumer.Record) error {
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.board.add(s)
+	q.state.add(s)
 	return nil
 }
 
@@ -55,5 +55,5 @@ func decodeSentence(record consumer.Record) (*Sentence, error) {
 func (q *Queue) addCorrection(e corrections.Entry) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.board.corrections.Add(e)
+	q.state.corrections.Add(e)
 }

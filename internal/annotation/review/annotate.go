@@ -142,7 +142,7 @@ func (s *server) save(ctx context.Context, r request) (saved, error) {
 // isParse reports whether a tree is what the queue or /api/parse would give for its words. It is for callers
 // that do not say whether they edited it, and it leaves them most of their time for saving.
 func (s *server) isParse(ctx context.Context, bracketed string) bool {
-	ctx, cancel := context.WithTimeout(ctx, s.Patience/4)
+	ctx, cancel := context.WithTimeout(ctx, s.Timeout/4)
 	defer cancel()
 	d, err := draft.FromText(bracketed)
 	if err != nil || len(d.Empty) > 0 {

@@ -34,15 +34,15 @@ type request struct {
 // done is the answer of a call that has nothing more to say.
 type done struct{}
 
-// handle adds a route. Its handler has Config.Patience to answer.
+// handle adds a route. Its handler has Config.Timeout to answer.
 func handle[Answer any](s *server, mux *http.ServeMux, pattern string, handler func(context.Context, request) (Answer, error)) {
 	mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-		call, err := s.admit(w, r)
+		call, err := s.readRequest(w, r)
 		if err != nil {
 			writeError(w, err)
 			return
 		}
-		ctx, cancel := context.WithTimeout(r.Context(), s.Patience)
+		ctx, cancel := context.WithTimeout(r.Context(), s.Timeout)
 		defer cancel()
 		answer, err := handler(ctx, call)
 		if err != nil {
@@ -72,10 +72,10 @@ func refuseOtherCalls(mux *http.ServeMux) {
 	})
 }
 
-func (s *server) admit(w http.ResponseWriter, r *http.Request) (request, error) {
+func (s *server) readRequest(w http.ResponseWriter, r *http.Request) (request, error) {
 	// These fail only for a connection that has no deadlines.
-	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(transferTime + s.Patience))
-	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(2*transferTime + s.Patience))
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(transferTime + s.Timeout))
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(2*transferTime + s.Timeout))
 	who, err := s.identify(r)
 	if err != nil {
 		return request{}, err

@@ -189,11 +189,11 @@ func TestOpenAddressNeedsASecret(t *testing.T) {
 	}
 }
 
-func TestSettleNamesEachProblem(t *testing.T) {
+func TestLoadNamesEachProblem(t *testing.T) {
 	t.Setenv(TokenVariable, "short")
 	cfg := Config{TrustedProxies: []string{"proxy"}}
 	cfg.Overlap = 5
-	err := cfg.Settle()
+	err := cfg.Load()
 	for _, want := range []string{"16 or more", `--trusted-proxies has "proxy"`, "--overlap", "--lease", "go together"} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v does not say %q", err, want)

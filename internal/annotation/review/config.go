@@ -20,11 +20,11 @@ const TokenVariable = "TREELINE_REVIEW_TOKEN"
 
 const shortestToken = 16
 
-// Config steers the server. Start from DefaultConfig, and call Settle.
+// Config steers the server. Start from DefaultConfig, and call Load.
 type Config struct {
 	queue.Config
-	// Patience is how long a request waits for Kafka or the parser.
-	Patience time.Duration
+	// Timeout is how long a request waits for Kafka or the parser.
+	Timeout time.Duration
 
 	// Token, if set, must come with every call of the API.
 	Token, TokenFile string
@@ -39,7 +39,7 @@ type Config struct {
 
 // DefaultConfig returns the settings that the flags start from.
 func DefaultConfig() Config {
-	return Config{Config: queue.Config{Overlap: 0.05, Lease: 30 * time.Minute}, Patience: 10 * time.Second}
+	return Config{Config: queue.Config{Overlap: 0.05, Lease: 30 * time.Minute}, Timeout: 10 * time.Second}
 }
 
 // AddFlags adds the flags that review and dev share.
@@ -52,8 +52,8 @@ func (c *Config) AddFlags(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&c.AllowedHosts, "allowed-hosts", nil, "host `names` by which a proxy may reach a review page on loopback")
 }
 
-// Settle reads the token, and reports every setting that is wrong.
-func (c *Config) Settle() error {
+// Load reads the token, and reports every setting that is wrong.
+func (c *Config) Load() error {
 	problems := []error{c.readToken(), c.Decoder.Validate()}
 	for _, text := range c.TrustedProxies {
 		prefix, err := parseRange(strings.TrimSpace(text))

@@ -12,9 +12,9 @@ import (
 type grammarReport struct {
 	registry.Report
 	// Previous is the version that a rollback would return to, if there is one.
-	Previous  string       `json:"previous"`
-	Sample    queue.Figure `json:"sample"`
-	Agreement queue.Figure `json:"agreement"`
+	Previous  string      `json:"previous"`
+	Sample    queue.Score `json:"sample"`
+	Agreement queue.Score `json:"agreement"`
 }
 
 func (s *server) grammars(context.Context, request) (grammarReport, error) {

@@ -24,21 +24,21 @@ const another = "a bird chased the ball near a house ."
 func TestPage(t *testing.T) {
 	browser := startBrowser(t)
 	for name, c := range map[string]struct {
-		run      func(*site, *tab)
-		patience time.Duration
+		run     func(*site, *tab)
+		timeout time.Duration
 	}{
 		"keyboard, undo and reload":      {run: byKeyboard},
 		"mouse":                          {run: byMouse},
 		"the parser mends the rest":      {run: parserMendsTheRest},
 		"skip, amend and withdraw":       {run: goingBack},
-		"broker outage":                  {run: brokerOutage, patience: 2 * time.Second},
+		"broker outage":                  {run: brokerOutage, timeout: 2 * time.Second},
 		"keys typed ahead of the server": {run: typingAhead},
 		"try it, with text that is HTML": {run: tryIt},
 		"traces and function tags":       {run: tracesAndFunctionTags},
 		"grammars":                       {run: grammarsPage},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := startSite(t, func(cfg *Config) { cfg.Patience = cmp.Or(c.patience, cfg.Patience) })
+			s := startSite(t, func(cfg *Config) { cfg.Timeout = cmp.Or(c.timeout, cfg.Timeout) })
 			s.enqueue(sentence, another)
 			brokertest.Eventually(t, "the queue is full", func() bool { return call[status](s, "GET api/status", nil).Waiting == 2 })
 			b := openTab(browser, t, s.url)

@@ -75,7 +75,7 @@ func (s *server) split(input *schemas.Input, mode token.Mode) ([]token.Sentence,
 }
 
 // options leave time for a fallback, so that a slow sentence still gets a tree.
-func (s *server) options() parserkit.Options { return parserkit.Options{Timeout: s.Patience / 3} }
+func (s *server) options() parserkit.Options { return parserkit.Options{Timeout: s.Timeout / 3} }
 
 func (s *server) parseAll(ctx context.Context, sentences []parserkit.Sentence, opts parserkit.Options) (plugin.Batch, error) {
 	batch, err := s.host.Parse(ctx, sentences, opts)

@@ -76,11 +76,11 @@ func startSite(t *testing.T, adjust ...func(*Config)) *site {
 	t.Helper()
 	s, log := &site{Broker: brokertest.Start(t), t: t}, slog.New(slog.DiscardHandler)
 	cfg := DefaultConfig()
-	cfg.Patience, cfg.Overlap = brokertest.Timeout, 0
+	cfg.Timeout, cfg.Overlap = brokertest.Timeout, 0
 	for _, change := range adjust {
 		change(&cfg)
 	}
-	must(t, cfg.Settle())
+	must(t, cfg.Load())
 	grammar, err := toyGrammar()
 	must(t, err)
 	s.registry, err = registry.Open(t.Context(), s.Cluster, log)

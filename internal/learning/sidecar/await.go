@@ -13,7 +13,7 @@ import (
 
 // Await returns the decision of the round that answers every request so far.
 func Await(ctx context.Context, c *cluster.Cluster, reg *registry.Registry) (registry.Decision, error) {
-	requests := newInbox(c, schemas.Decoder{}, nil)
+	requests := newFollower(c, schemas.Decoder{}, nil)
 	if err := consumer.Replay(ctx, c.Consumer(c.Topics.Control), requests.addControl); err != nil {
 		return registry.Decision{}, fmt.Errorf("cannot read %s: %w", c.Topics.Control, err)
 	}

@@ -32,29 +32,29 @@ type gate struct {
 	cores               int
 }
 
-type verdict struct {
+type gateResult struct {
 	passed              bool
 	reason              string
 	heldOut, regression *schemas.Comparison
 }
 
-func (g gate) judge(ctx context.Context, candidate, rival, base *parserkit.Grammar) (verdict, error) {
+func (g gate) evaluate(ctx context.Context, candidate, rival, base *parserkit.Grammar) (gateResult, error) {
 	heldOut, tagged, err := g.compare(ctx, candidate, rival, g.heldOut)
 	if err != nil || len(g.regression) == 0 {
-		return g.weigh(heldOut, tagged, nil, 0), err
+		return g.decide(heldOut, tagged, nil, 0), err
 	}
 	regression, _, err := g.compare(ctx, candidate, rival, g.regression)
 	if err != nil || base == rival {
-		return g.weigh(heldOut, tagged, regression, regression.GetRivalF1()), err
+		return g.decide(heldOut, tagged, regression, regression.GetRivalF1()), err
 	}
 	baseCounts, err := Score(ctx, base, g.regression, g.cores)
-	return g.weigh(heldOut, tagged, regression, eval.Sum(baseCounts).F1()), err
+	return g.decide(heldOut, tagged, regression, eval.Sum(baseCounts).F1()), err
 }
 
-// weigh holds the candidate to the base's regression score too, or each round could give away the tolerance anew.
+// decide holds the candidate to the base's regression score too, or each round could give away the tolerance anew.
 // Tagged is heldOut with function tags counted, or nil.
-func (g gate) weigh(heldOut, tagged, regression *schemas.Comparison, baseF1 float64) verdict {
-	v := verdict{heldOut: heldOut, regression: regression}
+func (g gate) decide(heldOut, tagged, regression *schemas.Comparison, baseF1 float64) gateResult {
+	v := gateResult{heldOut: heldOut, regression: regression}
 	gain, p, counting := heldOut.GetCandidateF1()-heldOut.GetRivalF1(), heldOut.GetPValue(), ""
 	// Corrections may teach function tags and little else.
 	if taggedGain := tagged.GetCandidateF1() - tagged.GetRivalF1(); (gain <= 0 || p > maxP) && gain >= -maxBracketLoss && taggedGain > 0 {

@@ -9,7 +9,7 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-func TestGateWeighsTheFigures(t *testing.T) {
+func TestGateDecidesByTheFigures(t *testing.T) {
 	figures := func(rival, candidate, p float64) *schemas.Comparison {
 		return &schemas.Comparison{RivalF1: rival, CandidateF1: candidate, PValue: p}
 	}
@@ -26,13 +26,13 @@ func TestGateWeighsTheFigures(t *testing.T) {
 		{figures(70, 75, 0.001), figures(90, 88, 1), 85, "loses 2.00"},
 		{figures(70, 75, 0.001), figures(89.2, 88.5, 1), 90, "loses 1.50"},
 	} {
-		v := gate{tolerance: 1}.weigh(c.heldOut, nil, c.regression, c.baseF1)
+		v := gate{tolerance: 1}.decide(c.heldOut, nil, c.regression, c.baseF1)
 		if !strings.Contains(v.reason, c.want) || v.passed != strings.HasPrefix(c.want, "gains") {
 			t.Errorf("got %+v, want %q", v, c.want)
 		}
 	}
 	for candidate, passes := range map[float64]bool{90: true, 89.6: true, 89: false} {
-		if v := (gate{}).weigh(figures(90, candidate, 0.6), figures(70, 85, 0.001), nil, 0); v.passed != passes {
+		if v := (gate{}).decide(figures(90, candidate, 0.6), figures(70, 85, 0.001), nil, 0); v.passed != passes {
 			t.Errorf("with a gain on function tags and %v on brackets, got %+v", candidate, v)
 		}
 	}

@@ -11,9 +11,9 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-// sortOutMalformed sends malformed corrections to dead letters. It reads the topic a second time, in a group,
-// because the inbox replays all of it at every start and would send each letter again.
-func (s *sidecar) sortOutMalformed(ctx context.Context, c *cluster.Cluster) error {
+// sendDeadLetters sends malformed corrections to dead letters. It reads the topic a second time, in a group,
+// because the follower replays all of it at every start and would send each letter again.
+func (s *sidecar) sendDeadLetters(ctx context.Context, c *cluster.Cluster) error {
 	letters := deadletter.Writer{Producer: c.NewProducer(), Topic: c.Topics.DeadLetters}
 	defer letters.Producer.Close()
 	group := consumer.NewGroup(consumer.GroupConfig{

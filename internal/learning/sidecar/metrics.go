@@ -51,7 +51,7 @@ func newMetrics(registerer prometheus.Registerer) *metrics {
 
 // observe takes the figures from the registry, so that they survive a restart.
 func (m *metrics) observe(state registry.State, b backlog) {
-	m.pending.Set(float64(b.fresh))
+	m.pending.Set(float64(b.pending))
 	if len(state.Decisions) == 0 {
 		return
 	}

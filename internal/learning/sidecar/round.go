@@ -42,15 +42,15 @@ type round struct {
 
 // round runs one, if it is still due once the topics have been read to their ends. An error means that Kafka failed.
 func (s *sidecar) round(ctx context.Context) error {
-	// The registry comes first, so that the inbox has all that its last decision covers.
+	// The registry comes first, so that the follower has all that its last decision covers.
 	state, err := s.registry.Sync(ctx)
 	if err == nil {
-		err = s.inbox.sync(ctx)
+		err = s.follower.sync(ctx)
 	}
 	if err != nil {
 		return err
 	}
-	b, sentences := s.inbox.snapshot(state)
+	b, sentences := s.follower.snapshot(state)
 	r := round{sidecar: s, state: state, backlog: b}
 	trigger := s.due(r.backlog, time.Now())
 	if trigger == "" {
@@ -62,32 +62,32 @@ func (s *sidecar) round(ctx context.Context) error {
 	r.decision = &schemas.Decision{Base: state.Base(), Rival: state.Active(), Corrections: b.corrections, Control: b.requests}
 	shared, agreement := corrections.Agreement(sentences)
 	r.decision.Shared, r.decision.Agreement = int32(shared), agreement
-	if active, _ := state.Version(state.Active()); r.backlog.tainted && !r.backlog.held {
+	if active, _ := state.Version(state.Active()); r.backlog.learnedWithdrawn && !r.backlog.rolledBack {
 		r.decision.Rival = active.GetBase()
 	}
-	candidate, err := r.contest(ctx, sentences)
+	candidate, err := r.trainAndEvaluate(ctx, sentences)
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
 	if err != nil {
-		r.settle(Failed, err.Error())
+		r.decide(Failed, err.Error())
 	}
 	return r.record(ctx, candidate)
 }
 
-func (r *round) settle(outcome, reason string) {
+func (r *round) decide(outcome, reason string) {
 	r.decision.Outcome, r.decision.Reason = outcome, reason
 }
 
-// contest trains a candidate and settles the decision. It returns the candidate only if it is to be published.
-func (r *round) contest(ctx context.Context, sentences []corrections.Sentence) (*parserkit.Grammar, error) {
+// trainAndEvaluate trains a candidate and makes the decision. It returns the candidate only if it is to be published.
+func (r *round) trainAndEvaluate(ctx context.Context, sentences []corrections.Sentence) (*parserkit.Grammar, error) {
 	learn, test := split(sentences)
-	if r.backlog.held {
-		r.settle(Skipped, "a person's rollback stands until new corrections arrive")
+	if r.backlog.rolledBack {
+		r.decide(Skipped, "a person's rollback stands until new corrections arrive")
 		return nil, nil
 	}
 	if len(learn) == 0 || len(test) < minHeldOut {
-		r.settle(Skipped, fmt.Sprintf("too few corrections: %d of %d sentences are held out, and the gate needs %d, or about %d in all",
+		r.decide(Skipped, fmt.Sprintf("too few corrections: %d of %d sentences are held out, and the gate needs %d, or about %d in all",
 			len(test), len(learn)+len(test), minHeldOut, minHeldOut*heldOutOneIn))
 		return nil, nil
 	}
@@ -108,16 +108,16 @@ func (r *round) contest(ctx context.Context, sentences []corrections.Sentence) (
 	r.decision.Candidate, r.decision.Learned = candidate.Version(), int32(len(learn))
 
 	g := gate{heldOut: test, regression: r.regression, tolerance: r.Tolerance, cores: r.cores()}
-	v, err := g.judge(ctx, candidate, rival, base)
+	v, err := g.evaluate(ctx, candidate, rival, base)
 	if err != nil {
 		return nil, fmt.Errorf("scoring failed: %w", err)
 	}
 	r.decision.HeldOut, r.decision.Regression = v.heldOut, v.regression
 	if !v.passed {
-		r.settle(Rejected, v.reason)
+		r.decide(Rejected, v.reason)
 		return nil, nil
 	}
-	r.settle(Published, v.reason)
+	r.decide(Published, v.reason)
 	return candidate, nil
 }
 
@@ -182,7 +182,7 @@ func (r *round) write(ctx context.Context, candidate *parserkit.Grammar) error {
 		}
 		return r.registry.Promote(ctx, r.Name, r.state, version, r.decision)
 	case r.decision.GetRival() != r.state.Active() && r.decision.GetOutcome() != Failed:
-		r.settle(Reverted, "the active grammar learned from a withdrawn correction, and has no successor: "+r.decision.GetReason())
+		r.decide(Reverted, "the active grammar learned from a withdrawn correction, and has no successor: "+r.decision.GetReason())
 		return r.registry.Promote(ctx, r.Name, r.state, r.decision.GetRival(), r.decision)
 	}
 	return r.registry.Decide(ctx, r.Name, r.decision)

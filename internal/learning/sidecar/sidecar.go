@@ -31,7 +31,7 @@ const (
 type sidecar struct {
 	Config
 	registry   *registry.Registry
-	inbox      *inbox
+	follower   *follower
 	regression []*tree.Tree
 	metrics    *metrics
 	started    time.Time
@@ -70,26 +70,26 @@ func (s *sidecar) run(ctx context.Context, c *cluster.Cluster) (err error) {
 		return err
 	}
 	defer s.registry.Close()
-	s.inbox = newInbox(c, s.Decoder, s.Log)
-	s.inbox.follow(s.registry.State())
+	s.follower = newFollower(c, s.Decoder, s.Log)
+	s.follower.trim(s.registry.State())
 
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return s.inbox.correctionsTopic.Run(ctx, s.inbox.addCorrection) })
-	group.Go(func() error { return s.inbox.controlTopic.Run(ctx, s.inbox.addControl) })
+	group.Go(func() error { return s.follower.correctionsTopic.Run(ctx, s.follower.addCorrection) })
+	group.Go(func() error { return s.follower.controlTopic.Run(ctx, s.follower.addControl) })
 	group.Go(func() error {
-		_ = s.inbox.sync(ctx) // The two readings would slow each other. The loop reports a failure.
-		return s.sortOutMalformed(ctx, c)
+		_ = s.follower.sync(ctx) // The two readings would slow each other. The loop reports a failure.
+		return s.sendDeadLetters(ctx, c)
 	})
 	group.Go(func() error {
-		s.audit(ctx, c)
+		s.checkTopics(ctx, c)
 		return nil
 	})
 	group.Go(func() error { return s.loop(ctx) })
 	return group.Wait()
 }
 
-// audit warns of topics that can lose state, once they exist.
-func (s *sidecar) audit(ctx context.Context, c *cluster.Cluster) {
+// checkTopics warns of topics that can lose state, once they exist.
+func (s *sidecar) checkTopics(ctx context.Context, c *cluster.Cluster) {
 	for tries := 0; ctx.Err() == nil; tries++ {
 		err := c.Check(ctx, c.Topics.Corrections)
 		if err == nil {
@@ -110,12 +110,12 @@ func (s *sidecar) audit(ctx context.Context, c *cluster.Cluster) {
 }
 
 func (s *sidecar) loop(ctx context.Context) error {
-	if err := s.inbox.sync(ctx); err != nil {
+	if err := s.follower.sync(ctx); err != nil {
 		return err
 	}
 	s.caughtUp.Store(true)
-	s.inbox.live.Store(true)
-	s.Log.Info("the sidecar has read the corrections", "records", s.inbox.records.Load())
+	s.follower.live.Store(true)
+	s.Log.Info("the sidecar has read the corrections", "records", s.follower.records.Load())
 	// The backlog is worked out again only when the registry has changed, or a record has come.
 	var (
 		known        backlog
@@ -125,10 +125,10 @@ func (s *sidecar) loop(ctx context.Context) error {
 	for ; ctx.Err() == nil; sleep(ctx, pollInterval) {
 		state, changed := s.registry.Watch()
 		if changed != knownState {
-			s.inbox.follow(state)
+			s.follower.trim(state)
 		}
-		if records := s.inbox.records.Load(); changed != knownState || records != knownRecords {
-			known, knownState, knownRecords = s.inbox.backlog(state), changed, records
+		if records := s.follower.records.Load(); changed != knownState || records != knownRecords {
+			known, knownState, knownRecords = s.follower.backlog(state), changed, records
 			s.metrics.observe(state, known)
 		}
 		if s.due(known, time.Now()) == "" {

@@ -19,7 +19,7 @@ const (
 // signature is a MinHash. Two agree in a place as often as their sentences share a word or a pair of words.
 type signature [hashes]uint32
 
-func sign(t *schemas.Tree) signature {
+func minHash(t *schemas.Tree) signature {
 	var s signature
 	for i := range s {
 		s[i] = math.MaxUint32

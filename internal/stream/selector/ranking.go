@@ -15,8 +15,8 @@ type ranking struct {
 	sorted []float32
 }
 
-// place notes a score, and returns the share of the recent ones that are above it.
-func (r *ranking) place(usefulness float64) float64 {
+// shareAbove notes a score, and returns the share of the recent ones that are above it.
+func (r *ranking) shareAbove(usefulness float64) float64 {
 	score, slot := float32(usefulness), &r.ring[r.seen%window]
 	if r.seen >= window {
 		oldest, _ := slices.BinarySearch(r.sorted, *slot)

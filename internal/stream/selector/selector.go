@@ -21,7 +21,7 @@ const (
 // Selector decides on one tree at a time. It is for one goroutine.
 type Selector struct {
 	cfg              Config
-	doubtful, random allowance
+	doubtful, random tokenBucket
 	// traffic has the usefulness of all recent sentences, and candidates that of those which were doubtful enough.
 	traffic, candidates ranking
 	selected            recentSentences
@@ -36,7 +36,7 @@ func New(cfg Config) *Selector {
 	case cfg.Random > 0:
 		reserved = min(max(cfg.PerHour/randomPart, 1), cfg.PerHour/2)
 	}
-	return &Selector{cfg: cfg, doubtful: newAllowance(cfg.PerHour - reserved), random: newAllowance(reserved)}
+	return &Selector{cfg: cfg, doubtful: newTokenBucket(cfg.PerHour - reserved), random: newTokenBucket(reserved)}
 }
 
 // Select says why the tree should be reviewed, or returns "".
@@ -48,13 +48,13 @@ func (s *Selector) Select(t *schemas.Tree, now time.Time) Reason {
 	s.random.refill(now)
 	// Nothing about the sentence may bear on this draw, not even that it is a duplicate.
 	if Draw("random", t.GetId(), t.GetSentenceIndex()) < s.cfg.Random && s.random.take() {
-		s.selected.add(sign(t))
+		s.selected.add(minHash(t))
 		return Random
 	}
 	if !s.worthwhile(t) {
 		return ""
 	}
-	if signature := sign(t); !s.selected.hasNear(signature) && s.doubtful.take() {
+	if signature := minHash(t); !s.selected.hasNear(signature) && s.doubtful.take() {
 		s.selected.add(signature)
 		return Doubtful
 	}
@@ -66,12 +66,12 @@ func (s *Selector) worthwhile(t *schemas.Tree) bool {
 		return false
 	}
 	usefulness := Usefulness(t.GetConfidence())
-	if s.cfg.Share > 0 && s.traffic.place(usefulness) >= s.cfg.Share {
+	if s.cfg.Share > 0 && s.traffic.shareAbove(usefulness) >= s.cfg.Share {
 		return false
 	}
 	// A plain cap would go to whatever came first. Once half of the allowance is spent the bar rises instead,
 	// and settles where the most useful candidates use up just what is refilled.
-	return s.candidates.place(usefulness) < 2*s.doubtful.left/s.doubtful.perHour && s.doubtful.left >= 1
+	return s.candidates.shareAbove(usefulness) < 2*s.doubtful.left/s.doubtful.perHour && s.doubtful.left >= 1
 }
 
 // Draw returns a number from 0 up to 1 that looks random, and is the same for a sentence in every process.
@@ -81,21 +81,21 @@ func Draw(purpose, id string, index int32) float64 {
 	return math.Ldexp(float64(binary.BigEndian.Uint64(sum[:])>>11), -53)
 }
 
-// allowance is a token bucket that holds an hour's worth.
-type allowance struct {
+// tokenBucket holds an hour's worth.
+type tokenBucket struct {
 	perHour, left float64
 	refilled      time.Time
 }
 
-func newAllowance(perHour int) allowance {
-	return allowance{perHour: float64(perHour), left: float64(perHour)}
+func newTokenBucket(perHour int) tokenBucket {
+	return tokenBucket{perHour: float64(perHour), left: float64(perHour)}
 }
 
-func (a *allowance) refill(now time.Time) {
+func (a *tokenBucket) refill(now time.Time) {
 	a.left, a.refilled = min(a.perHour, a.left+now.Sub(a.refilled).Hours()*a.perHour), now
 }
 
-func (a *allowance) take() bool {
+func (a *tokenBucket) take() bool {
 	if a.left < 1 {
 		return false
 	}

@@ -1,12 +1,12 @@
 /** @import {Draft, Edit, Grammars, SavedCorrection, SentenceID, Status, Task} from "./types.js" */
-import { recall } from "./storage.js";
+import { readStored } from "./storage.js";
 
 /** The server gives up on Kafka sooner, so this is only for a server that is itself out of reach. */
-const patienceMilliseconds = 30_000;
+const timeoutMilliseconds = 30_000;
 
-export const identity = { name: recall("name", ""), token: recall("token", "") };
+export const identity = { name: readStored("name", ""), token: readStored("token", "") };
 
-export class Refusal extends Error {
+export class HTTPError extends Error {
   /**
    * @param {number} status
    * @param {string} message
@@ -28,13 +28,13 @@ async function call(method, path, body) {
   const headers = new Headers({ "Content-Type": "application/json", "Treeline-Annotator": encodeURIComponent(identity.name) });
   // A mistyped token must reach the server and be refused, and a header can hold only ASCII.
   if (identity.token) headers.set("Authorization", `Bearer ${identity.token.replace(/[^!-~]/g, "?")}`);
-  const signal = AbortSignal.timeout(patienceMilliseconds);
+  const signal = AbortSignal.timeout(timeoutMilliseconds);
   const response = await fetch(`api/${path}`, { method, headers, body: JSON.stringify(body), signal }).catch(() => {
     throw new Error("The server did not answer.");
   });
   if (response.ok) return response.json();
   const failure = await response.json().catch(() => ({}));
-  throw new Refusal(response.status, failure.error ?? `The server answered ${response.status}.`);
+  throw new HTTPError(response.status, failure.error ?? `The server answered ${response.status}.`);
 }
 
 /** @param {SentenceID} sentence */

@@ -1,10 +1,10 @@
 /** @import {View} from "./types.js" */
-import { Refusal, identity } from "./api.js";
+import { HTTPError, identity } from "./api.js";
 import { fill, find } from "./dom.js";
 import { showHelp } from "./editor/help.js";
 import { clearProblem } from "./notices.js";
 import { loadStatus, refreshStatus, status } from "./status.js";
-import { keep } from "./storage.js";
+import { writeStored } from "./storage.js";
 import { amendView } from "./views/amend.js";
 import { grammarsView } from "./views/grammars.js";
 import { failure } from "./views/message.js";
@@ -39,9 +39,9 @@ async function route() {
   try {
     await loadStatus();
   } catch (error) {
-    if (error instanceof Refusal && error.status === 401) return show(tokenView(route));
+    if (error instanceof HTTPError && error.status === 401) return show(tokenView(route));
     // The name is all that this call sends, and the browser would send it for ever.
-    if (error instanceof Refusal && error.status === 400) return show(nameView(route, error.message));
+    if (error instanceof HTTPError && error.status === 400) return show(nameView(route, error.message));
     return show({ element: failure("Treeline is out of reach", error, route) });
   }
   if (!status.annotator) return show(nameView(route));
@@ -58,7 +58,7 @@ function takeToken() {
   const marker = "#token=";
   if (!location.hash.startsWith(marker)) return;
   identity.token = location.hash.slice(marker.length);
-  keep("token", identity.token);
+  writeStored("token", identity.token);
   history.replaceState(null, "", "#/queue");
 }
 

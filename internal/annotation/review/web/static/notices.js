@@ -19,7 +19,7 @@ export function notify(message) {
  * @param {string} headline
  * @param {unknown} cause
  */
-export function complain(headline, cause) {
+export function showProblem(headline, cause) {
   fill(find("#notice"));
   fill(
     find("#problem"),

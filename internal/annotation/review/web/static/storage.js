@@ -8,7 +8,7 @@ const prefix = "treeline/";
  * @param {T} fallback
  * @returns {T}
  */
-export function recall(key, fallback) {
+export function readStored(key, fallback) {
   try {
     return JSON.parse(localStorage.getItem(prefix + key) ?? "null") ?? fallback;
   } catch {
@@ -21,7 +21,7 @@ export function recall(key, fallback) {
  * @param {string} key
  * @param {unknown} value
  */
-export function keep(key, value) {
+export function writeStored(key, value) {
   try {
     if (value === null) localStorage.removeItem(prefix + key);
     else localStorage.setItem(prefix + key, JSON.stringify(value));

@@ -47,9 +47,9 @@ export const pinning = [
 ];
 
 /** @type {Command[]} */
-export const travelling = [
-  { keys: ["u", "Ctrl+z"], button: "Undo", help: "Undo", applies: (s) => s.history.at > 0, run: (s) => s.travel(-1) },
-  { keys: ["U", "Ctrl+Z", "Ctrl+y"], button: "Redo", help: "Redo", applies: (s) => s.history.canRedo, run: (s) => s.travel(1) },
+export const undoing = [
+  { keys: ["u", "Ctrl+z"], button: "Undo", help: "Undo", applies: (s) => s.history.at > 0, run: (s) => s.undoOrRedo(-1) },
+  { keys: ["U", "Ctrl+Z", "Ctrl+y"], button: "Redo", help: "Redo", applies: (s) => s.history.canRedo, run: (s) => s.undoOrRedo(1) },
 ];
 
 /** @type {Command[]} */
@@ -66,7 +66,7 @@ const selecting = [
   { keys: ["1", "2", "3"], run: (s, event) => takeAlternative(s, Number(event?.key) - 1) },
 ];
 
-const commands = [...editing, ...pinning, ...travelling, ...selecting];
+const commands = [...editing, ...pinning, ...undoing, ...selecting];
 
 /** @param {string} key */
 export function commandFor(key) {
@@ -91,7 +91,7 @@ export function keyName(event) {
 export function perform(command, session, event) {
   const run = () => (command.applies?.(session) ?? true) && command.run(session, event);
   if (command.asks) run();
-  else session.inTurn(run);
+  else session.enqueue(run);
 }
 
 /**

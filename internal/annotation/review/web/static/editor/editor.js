@@ -1,12 +1,12 @@
 /** @import {Task} from "../types.js" */
 import * as api from "../api.js";
 import { button, fill, html, keycap } from "../dom.js";
-import { complain, notify } from "../notices.js";
+import { showProblem, notify } from "../notices.js";
 import { refreshStatus } from "../status.js";
-import { keep, recall } from "../storage.js";
+import { writeStored, readStored } from "../storage.js";
 import { Drawing } from "../tree/draw.js";
 import { watchPointer } from "../tree/pointer.js";
-import { commandFor, editing, keyName, perform, pinning, travelling } from "./commands.js";
+import { commandFor, editing, keyName, perform, pinning, undoing } from "./commands.js";
 import { changes, facts, inspector, sentence } from "./panels.js";
 import { Session, placeOf } from "./session.js";
 
@@ -22,7 +22,7 @@ const [leastZoom, mostZoom, zoomStep] = [0.6, 1.8, 0.1];
 export class Editor {
   /** @type {Drawing | undefined} */
   #drawing;
-  #zoom = recall("zoom", 1);
+  #zoom = readStored("zoom", 1);
   #width = 0;
   #leaving = false;
 
@@ -32,7 +32,7 @@ export class Editor {
   #changes = html("div", { class: "changes", "aria-live": "polite" });
   #inspector = html("div", { class: "inspector", "aria-live": "polite" });
   #reparse = button({ class: "quiet switch", role: "switch" }, () => this.#press("r"), "Re-parse", keycap("r"));
-  #tools = [...editing, ...pinning, ...travelling].filter((command) => command.button).map((command) => {
+  #tools = [...editing, ...pinning, ...undoing].filter((command) => command.button).map((command) => {
     const [key] = command.keys;
     return { command, element: button({ class: "quiet", title: command.help }, () => this.#press(key), command.button, keycap(key)) };
   });
@@ -87,7 +87,7 @@ export class Editor {
       },
       relabel: () => this.#press("l"),
       wrap: () => this.#press("w"),
-      move: (draft, place, parent) => session.editInTurn(draft, { kind: "move", ...placeOf(place), parent: parent.index }),
+      move: (draft, place, parent) => session.enqueueEdit(draft, { kind: "move", ...placeOf(place), parent: parent.index }),
     });
     new ResizeObserver(([{ contentRect }]) => {
       if (contentRect.width === this.#width) return;
@@ -133,7 +133,7 @@ export class Editor {
     if (this.#leaving) return;
     this.focus();
     this.#leaving = this.buttons.disabled = true;
-    this.session.inTurn(() => action.run().catch((error) => complain(action.failure, error)));
+    this.session.enqueue(() => action.run().catch((error) => showProblem(action.failure, error)));
     await this.session.settled();
     this.#leaving = this.buttons.disabled = false;
   }
@@ -141,7 +141,7 @@ export class Editor {
   /** @param {number} step */
   #zoomBy(step) {
     this.#zoom = Math.max(leastZoom, Math.min(this.#zoom + step, mostZoom));
-    keep("zoom", this.#zoom);
+    writeStored("zoom", this.#zoom);
     this.#drawing = undefined;
     this.#render(true);
   }

@@ -1,6 +1,6 @@
 /** @import {Command} from "./commands.js" */
 import { button, html, keycap, showDialog } from "../dom.js";
-import { editing, pinning, travelling } from "./commands.js";
+import { editing, pinning, undoing } from "./commands.js";
 
 /** @type {(commands: Command[]) => [string[], string][]} */
 const rowsOf = (commands) => commands.map(({ keys, help = "" }) => [[keys[0]], help]);
@@ -16,7 +16,7 @@ const sections = {
     [["+", "-"], "Zoom"],
   ],
   Finish: [[["Enter"], "Save the tree, changed or not"], [["s"], "Skip the sentence"], [["b"], "Go back, to amend or withdraw"]],
-  Edit: [[["1–3"], "Take an alternative"], ...rowsOf(editing), ...rowsOf(travelling)],
+  Edit: [[["1–3"], "Take an alternative"], ...rowsOf(editing), ...rowsOf(undoing)],
   Parser: [
     ...rowsOf(pinning),
     [[], "Work from left to right, inner phrases first. What you have passed stays, and the parser redoes the rest."],

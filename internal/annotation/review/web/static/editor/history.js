@@ -1,7 +1,7 @@
 /** @import {Draft, Place, Task} from "../types.js" */
-import { complain } from "../notices.js";
+import { showProblem } from "../notices.js";
 import { status } from "../status.js";
-import { keep, recall } from "../storage.js";
+import { writeStored, readStored } from "../storage.js";
 
 /** Browsers give a site about 5 MB, and a step can take 20 kB. */
 const storedSteps = 20;
@@ -40,28 +40,28 @@ export class History {
   }
 
   /** @param {-1 | 1} direction */
-  travel(direction) {
+  undoOrRedo(direction) {
     this.at = Math.max(0, Math.min(this.at + direction, this.steps.length - 1));
     this.#store();
   }
 
   forget() {
-    keep("drafts", stored().filter((draft) => draft.key !== this.key));
+    writeStored("drafts", stored().filter((draft) => draft.key !== this.key));
   }
 
   #store() {
     const others = stored().filter((draft) => draft.key !== this.key).slice(0, storedDrafts - 1);
     const from = Math.max(0, this.at - storedSteps);
     const drafts = [{ key: this.key, steps: this.steps.slice(from, this.at + storedSteps), at: this.at - from }, ...others];
-    if (!keep("drafts", drafts) && !keep("drafts", drafts.map(withoutUndo))) {
-      complain("This draft will not survive a reload", "The browser's storage is full or switched off.");
+    if (!writeStored("drafts", drafts) && !writeStored("drafts", drafts.map(withoutUndo))) {
+      showProblem("This draft will not survive a reload", "The browser's storage is full or switched off.");
     }
   }
 }
 
 /** @returns {Stored[]} The latest first. */
 function stored() {
-  return recall("drafts", []);
+  return readStored("drafts", []);
 }
 
 /** @param {Stored} draft */

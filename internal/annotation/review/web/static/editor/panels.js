@@ -89,7 +89,7 @@ export function inspector(session) {
     ...alternatives.map(({ label, words, confidence, edit }, i) =>
       button(
         { class: "alternative", "data-start": edit.with?.start, "data-end": edit.with?.end },
-        () => session.inTurn(() => session.draft === draft && takeAlternative(session, i)),
+        () => session.enqueue(() => session.draft === draft && takeAlternative(session, i)),
         keycap(String(i + 1)),
         html("b", {}, label),
         words && html("span", { class: "words" }, words),

@@ -29,7 +29,7 @@ export function askLabel(session, kind) {
   pick(
     isTag ? "Tag" : kind === "wrap" ? "Wrap in" : "Label",
     (typed) => [...matching(known, typed), ...(typed && !names.has(typed) ? [{ text: typed, note: "new", value: typed }] : [])],
-    (label) => session.inTurn(() => session.edit({ kind, label })),
+    (label) => session.enqueue(() => session.edit({ kind, label })),
   );
 }
 
@@ -41,7 +41,7 @@ export function askParent(session) {
     note: `${holds(parent, place) ? "↑" : parent.end === place.start ? "←" : "→"} ${excerpt(draft, parent)}`,
   }));
   if (choices.length === 0) return notify("This has nowhere to move, since words keep their order.");
-  return pick("Move into", (typed) => matching(choices, typed), ({ index }) => session.editInTurn(draft, { kind: "move", parent: index }));
+  return pick("Move into", (typed) => matching(choices, typed), ({ index }) => session.enqueueEdit(draft, { kind: "move", parent: index }));
 }
 
 /**
@@ -58,6 +58,6 @@ export function askSplit(session) {
   return pick(
     "Type the first part",
     (typed) => choices.filter((choice) => choice.value.toLowerCase().startsWith(typed.toLowerCase())),
-    (first) => session.editInTurn(draft, { kind: "split", offset: [...first].length }),
+    (first) => session.enqueueEdit(draft, { kind: "split", offset: [...first].length }),
   );
 }

@@ -1,7 +1,7 @@
 /** @import {Draft, Edit, Place, Task} from "../types.js" */
 /** @import {TreeNode} from "../tree/model.js" */
 import * as api from "../api.js";
-import { clearProblem, complain } from "../notices.js";
+import { clearProblem, showProblem } from "../notices.js";
 import { Tree, holds, sameSpan } from "../tree/model.js";
 import { History } from "./history.js";
 
@@ -53,11 +53,11 @@ export class Session {
    * A job that fails takes with it those that wait behind it, or an Enter typed ahead would save a tree without its edit.
    * @param {() => unknown} job
    */
-  inTurn(job) {
+  enqueue(job) {
     const failures = this.#failures;
     this.#lastJob = this.#lastJob.then(() => failures === this.#failures && job()).then(this.onChange, (error) => {
       this.#failures++;
-      complain("That edit was not made", error);
+      showProblem("That edit was not made", error);
     });
   }
 
@@ -71,8 +71,8 @@ export class Session {
    * @param {Draft} draft
    * @param {Edit} edit
    */
-  editInTurn(draft, edit) {
-    this.inTurn(() => {
+  enqueueEdit(draft, edit) {
+    this.enqueue(() => {
       if (this.draft !== draft) throw new Error("An earlier edit changed the tree while you were choosing.");
       return this.edit(edit);
     });
@@ -108,8 +108,8 @@ export class Session {
   }
 
   /** @param {-1 | 1} direction */
-  travel(direction) {
-    this.history.travel(direction);
+  undoOrRedo(direction) {
+    this.history.undoOrRedo(direction);
     this.tree = new Tree(this.draft);
     this.anchor = this.focus = this.#nearest(this.history.present.place);
   }

@@ -11,7 +11,7 @@ export async function askText(session) {
   const text = html("textarea", { "aria-label": "Bracketed tree", spellcheck: "false", wrap: "off", readonly: true });
   const problem = html("p", { class: "error", role: "alert" });
   const apply = () =>
-    session.inTurn(() =>
+    session.enqueue(() =>
       session.edit({ kind: "rewrite", tree: text.value }).then(() => dialog.close(), (error) => fill(problem, describe(error))));
   const dialog = showDialog("text", "Bracketed text", form(
     {},

@@ -15,18 +15,18 @@ const longestNote = 16;
 /** A short sentence is drawn larger, by this much at most. */
 const mostEnlargement = 1.3;
 /** About what the rest of the page takes of the window's height. */
-const surroundings = 430;
+const pageHeight = 430;
 
-const pen = document.createElement("canvas").getContext("2d");
+const context = document.createElement("canvas").getContext("2d");
 
 /**
  * @param {string} text
  * @param {string} size As tree.css has it.
  */
 function textWidth(text, size) {
-  if (!pen) return 16 * text.length;
-  pen.font = `${size} ${getComputedStyle(document.body).fontFamily}`;
-  return pen.measureText(text).width;
+  if (!context) return 16 * text.length;
+  context.font = `${size} ${getComputedStyle(document.body).fontFamily}`;
+  return context.measureText(text).width;
 }
 
 /** One tree in SVG, a line to an element. */
@@ -48,7 +48,7 @@ export class Drawing {
     this.measures = { label: (node) => widths.get(node) ?? 0, word: (node) => textWidth(shownText(node), node.kind === "empty" ? "13px" : "16px") };
     this.language = languageOf(tree.draft.tree);
     const lines = layOut(tree, this.measures, room / zoom - 2 * margin);
-    const spare = lines.length > 1 ? 1 : Math.min(room / zoom / (lines[0].width + 2 * margin), (innerHeight - surroundings) / heightOf(lines[0]));
+    const spare = lines.length > 1 ? 1 : Math.min(room / zoom / (lines[0].width + 2 * margin), (innerHeight - pageHeight) / heightOf(lines[0]));
     this.elements = lines.map((line) => this.#drawLine(line, zoom * Math.max(1, Math.min(spare, mostEnlargement))));
   }
 

@@ -5,7 +5,7 @@
 
 const wordGap = 14;
 /** The room at the end of a line for the phrases that go on below. */
-const tail = 20;
+const lineEnd = 20;
 
 /**
  * How far a label is above one that is right under it, and above one that only its bar passes over.
@@ -50,12 +50,12 @@ const tight = { stacked: 28, beside: 17 };
  */
 export function layOut(tree, measures, room) {
   const widths = columnWidths(tree, measures);
-  const indent = tree.drawn.reduce((widest, node) => Math.max(widest, node.drawn.length > 0 ? measures.label(node) : 0), 0) + tail;
-  const breaks = lineBreaks(tree, widths, room - 2 * tail, indent);
+  const indent = tree.drawn.reduce((widest, node) => Math.max(widest, node.drawn.length > 0 ? measures.label(node) : 0), 0) + lineEnd;
+  const breaks = lineBreaks(tree, widths, room - 2 * lineEnd, indent);
   return breaks.slice(1).map((end, i) => {
     const edges = [i > 0 ? indent : 0];
     for (const width of widths.slice(breaks[i], end)) edges.push(edges[edges.length - 1] + width);
-    const width = edges[edges.length - 1] + (end < widths.length ? tail : 0);
+    const width = edges[edges.length - 1] + (end < widths.length ? lineEnd : 0);
     const line = { start: breaks[i], edges, marks: [], spacing: breaks.length > 2 ? tight : roomy, width };
     // A root with one child says nothing.
     place(tree.root.drawn.length > 1 ? tree.root : tree.root.drawn[0], line, measures);
@@ -119,7 +119,7 @@ function place(node, line, measures) {
 
   const half = measures.label(node) / 2;
   if (resumed) {
-    mark.x = half + tail / 2;
+    mark.x = half + lineEnd / 2;
   } else {
     const [left, right] = [line.edges[node.first - line.start], line.edges[Math.min(node.last, end) - line.start]];
     const middle = children.length > 0 ? (children[0].x + children[children.length - 1].x) / 2 : (left + right) / 2;
@@ -131,7 +131,7 @@ function place(node, line, measures) {
     const stacked = lower.node.drawn.length === 0 || Math.abs(lower.x - mark.x) < half + measures.label(lower.node) / 2 + wordGap / 2;
     mark.height = Math.max(mark.height, lower.height + (stacked ? line.spacing.stacked : line.spacing.beside));
   }
-  if (mark.goesOn) line.width = Math.max(line.width, mark.x + half + tail);
+  if (mark.goesOn) line.width = Math.max(line.width, mark.x + half + lineEnd);
   line.marks.push(mark);
   return mark;
 }

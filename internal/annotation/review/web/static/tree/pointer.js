@@ -32,7 +32,7 @@ export function watchPointer(canvas, gestures) {
     const node = word ?? under(event, drawing.labels);
     if (!node || node.kind === "root") return;
     gestures.select(node, event.shiftKey);
-    follow(event, word ? sweep(drawing, word, gestures) : carry(drawing, node, gestures));
+    follow(event, word ? dragOverWords(drawing, word, gestures) : dragLabel(drawing, node, gestures));
   });
 }
 
@@ -73,7 +73,7 @@ function follow(press, drag) {
  * @param {Gestures} gestures
  * @returns {Drag}
  */
-function sweep(drawing, first, gestures) {
+function dragOverWords(drawing, first, gestures) {
   let last = first;
   return {
     moved(event) {
@@ -88,20 +88,20 @@ function sweep(drawing, first, gestures) {
 
 /**
  * @param {Drawing} drawing
- * @param {TreeNode} carried
+ * @param {TreeNode} dragged
  * @param {Gestures} gestures
  * @returns {Drag}
  */
-function carry(drawing, carried, gestures) {
-  const parents = drawing.tree.parentsFor(carried);
-  const ghost = html("div", { class: "ghost" }, carried.label);
+function dragLabel(drawing, dragged, gestures) {
+  const parents = drawing.tree.parentsFor(dragged);
+  const ghost = html("div", { class: "ghost" }, dragged.label);
   /** @type {TreeNode | undefined} */
   let over;
-  const mark = (/** @type {boolean} */ carrying) => {
+  const mark = (/** @type {boolean} */ dragging) => {
     for (const [element, node] of drawing.labels) {
-      element.classList.toggle("barred", carrying && node !== carried && !parents.includes(node));
-      element.classList.toggle("offered", carrying && parents.includes(node));
-      element.classList.toggle("over", carrying && node === over);
+      element.classList.toggle("disabled", dragging && node !== dragged && !parents.includes(node));
+      element.classList.toggle("offered", dragging && parents.includes(node));
+      element.classList.toggle("over", dragging && node === over);
     }
   };
   return {
@@ -115,7 +115,7 @@ function carry(drawing, carried, gestures) {
     ended(dropped) {
       ghost.remove();
       mark(false);
-      if (dropped && over) gestures.move(drawing.tree.draft, carried, over);
+      if (dropped && over) gestures.move(drawing.tree.draft, dragged, over);
     },
   };
 }

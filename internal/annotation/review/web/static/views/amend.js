@@ -2,7 +2,7 @@
 import * as api from "../api.js";
 import { notify } from "../notices.js";
 import { failure } from "./message.js";
-import { Stage } from "./stage.js";
+import { EditorPane } from "./pane.js";
 
 /**
  * Opens a saved tree. Re-parsing starts off, since all of the tree has been found right once.
@@ -10,20 +10,20 @@ import { Stage } from "./stage.js";
  * @returns {View}
  */
 export function amendView(query) {
-  const stage = new Stage();
+  const pane = new EditorPane();
   const sentence = { id: query.get("id") ?? "", sentence_index: Number(query.get("sentence_index")), text_hash: query.get("text_hash") ?? "" };
   const leave = async () => {
     location.hash = query.has("back") ? "#/queue" : "#/saved";
   };
   const withdraw = async () => {
     await api.withdraw(sentence);
-    stage.editor?.session.history.forget();
+    pane.editor?.session.history.forget();
     notify("Withdrawn");
     await leave();
   };
   const load = () =>
     api.correction(sentence).then(
-      (task) => stage.edit(task, {
+      (task) => pane.edit(task, {
         manual: true,
         actions: [
           { name: "Withdraw", failure: "Not withdrawn", run: withdraw },
@@ -32,10 +32,10 @@ export function amendView(query) {
         ],
         onSaved: leave,
       }),
-      (error) => stage.say(failure("That correction could not be opened", error, load)),
+      (error) => pane.showMessage(failure("That correction could not be opened", error, load)),
     );
   load();
-  return stage;
+  return pane;
 }
 
 /**

@@ -3,7 +3,7 @@
 import * as api from "../api.js";
 import { button, fill, html, showDialog } from "../dom.js";
 import { counted, when } from "../format.js";
-import { complain, notify } from "../notices.js";
+import { showProblem, notify } from "../notices.js";
 import { status } from "../status.js";
 import { failure } from "./message.js";
 import { plot } from "./plot.js";
@@ -34,11 +34,11 @@ export function grammarsView() {
     const retrain = () => api.retrain().then(() => {
       askedAt = report.rounds.length;
       return load();
-    }, (error) => complain("No round was requested", error));
+    }, (error) => showProblem("No round was requested", error));
     const rollBack = () => api.rollBack(report.active).then(({ active }) => {
       notify(`Rolled back to ${active}`);
       return load();
-    }, (error) => complain("Not rolled back", error));
+    }, (error) => showProblem("Not rolled back", error));
     return html(
       "div",
       { class: "heading" },

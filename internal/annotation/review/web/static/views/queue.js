@@ -3,16 +3,16 @@ import * as api from "../api.js";
 import { html } from "../dom.js";
 import { keyName } from "../editor/commands.js";
 import { hasDraft } from "../editor/history.js";
-import { complain, notify } from "../notices.js";
+import { showProblem, notify } from "../notices.js";
 import { refreshStatus, status } from "../status.js";
-import { keep, recall } from "../storage.js";
+import { writeStored, readStored } from "../storage.js";
 import { goBack } from "./amend.js";
 import { failure, message } from "./message.js";
-import { Stage } from "./stage.js";
+import { EditorPane } from "./pane.js";
 
 /** @returns {View} */
 export function queueView() {
-  const stage = new Stage();
+  const pane = new EditorPane();
   const openKey = `open/${status.annotator}`;
   /** Those skipped since the last save, which going back returns to first. @type {Task[]} */
   const skipped = [];
@@ -23,24 +23,24 @@ export function queueView() {
     try {
       const task = await api.next();
       if (task) open(task);
-      else stage.say(emptyQueue());
+      else pane.showMessage(emptyQueue());
     } catch (error) {
-      stage.say(failure("The next sentence could not be fetched", error, load));
+      pane.showMessage(failure("The next sentence could not be fetched", error, load));
     }
     loading = false;
   }
 
   /** @param {Task} task */
   function open(task) {
-    keep(openKey, task);
-    stage.edit(task, {
+    writeStored(openKey, task);
+    pane.edit(task, {
       actions: [
         { name: "Back", key: "b", failure: "Could not go back", run: back },
         { name: "Skip", key: "s", failure: "Not skipped", run: () => skip(task) },
       ],
       onSaved: () => {
         skipped.length = 0;
-        keep(openKey, null);
+        writeStored(openKey, null);
         return load();
       },
     });
@@ -51,7 +51,7 @@ export function queueView() {
   async function skip(task) {
     await api.skip(task);
     skipped.push(task);
-    keep(openKey, null);
+    writeStored(openKey, null);
     notify("Skipped");
     refreshStatus();
     await load();
@@ -64,19 +64,19 @@ export function queueView() {
   }
 
   // Unsaved work comes first, even if its lease has run out or Kafka is away.
-  const unfinished = recall(openKey, /** @type {Task | null} */ (null));
+  const unfinished = readStored(openKey, /** @type {Task | null} */ (null));
   if (unfinished && hasDraft(unfinished)) open(unfinished);
   else load();
 
   return {
-    element: stage.element,
+    element: pane.element,
     onKey(event) {
-      if (stage.editor) stage.onKey(event);
-      else if (keyName(event) === "b") back().catch((error) => complain("Could not go back", error));
+      if (pane.editor) pane.onKey(event);
+      else if (keyName(event) === "b") back().catch((error) => showProblem("Could not go back", error));
     },
     onStatus() {
-      stage.onStatus();
-      if (!stage.editor && !loading && status.waiting > 0) load();
+      pane.onStatus();
+      if (!pane.editor && !loading && status.waiting > 0) load();
     },
   };
 }

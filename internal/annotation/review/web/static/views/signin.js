@@ -1,7 +1,7 @@
 /** @import {View} from "../types.js" */
 import { identity } from "../api.js";
 import { form, html } from "../dom.js";
-import { keep } from "../storage.js";
+import { writeStored } from "../storage.js";
 import { message } from "./message.js";
 
 /**
@@ -41,7 +41,7 @@ function ask(field, input, onDone) {
   input.toggleAttribute("data-focus");
   const submit = () => {
     identity[field] = input.value.trim();
-    keep(field, identity[field]);
+    writeStored(field, identity[field]);
     onDone();
   };
   return form({ class: "buttons" }, submit, input, html("button", { class: "primary" }, "Start"));

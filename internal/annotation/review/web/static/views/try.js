@@ -2,24 +2,24 @@
 import * as api from "../api.js";
 import { button, fill, form, html } from "../dom.js";
 import { excerpt, percent } from "../format.js";
-import { clearProblem, complain } from "../notices.js";
+import { clearProblem, showProblem } from "../notices.js";
 import { status } from "../status.js";
-import { keep, recall } from "../storage.js";
+import { writeStored, readStored } from "../storage.js";
 import { message } from "./message.js";
-import { Stage } from "./stage.js";
+import { EditorPane } from "./pane.js";
 
 const inputs = { text: "Running text", lines: "A sentence a line", tokens: "Tokens between spaces" };
 
 /** @returns {View} */
 export function tryView() {
-  const last = recall("try", { text: "", input: "text", at: 0 });
+  const last = readStored("try", { text: "", input: "text", at: 0 });
   const text = html("textarea", {
     "aria-label": "Text to parse", placeholder: "Type or paste any text", rows: 1, dir: "auto", "data-focus": true,
   });
   const input = html("select", { "aria-label": "How to split the text", disabled: status.needs_tokens },
     ...Object.entries(inputs).map(([value, name]) => html("option", { value }, name)));
   const tabs = html("div", { class: "tabs" });
-  const stage = new Stage();
+  const pane = new EditorPane();
   /** @type {Draft[]} */
   let drafts = [];
 
@@ -31,13 +31,13 @@ export function tryView() {
       clearProblem();
       open(at < drafts.length ? at : 0);
     } catch (error) {
-      complain("That text was not parsed", error);
+      showProblem("That text was not parsed", error);
     }
   }
 
   /** @param {number} at */
   function open(at) {
-    keep("try", { text: text.value, input: input.value, at });
+    writeStored("try", { text: text.value, input: input.value, at });
     fill(tabs, ...drafts.map((draft, i) => drafts.length > 1 && button(
       { "aria-pressed": String(i === at) },
       () => open(i),
@@ -45,15 +45,15 @@ export function tryView() {
       html("small", {}, percent(draft.confidence)),
     )));
     tabs.children[at]?.scrollIntoView({ block: "nearest", inline: "nearest" });
-    if (drafts.length === 0) return stage.say(invitation());
+    if (drafts.length === 0) return pane.showMessage(introduction());
     const hasNext = at + 1 < drafts.length;
-    return stage.edit({ id: "", sentence_index: 0, draft: drafts[at] }, {
+    return pane.edit({ id: "", sentence_index: 0, draft: drafts[at] }, {
       actions: [
         ...(at > 0 ? [{ name: "Back", key: "b", failure: "Could not go back", run: async () => open(at - 1) }] : []),
         ...(hasNext ? [{ name: "Next", key: "s", failure: "Could not go on", run: async () => open(at + 1) }] : []),
       ],
       onSaved: () => {
-        drafts[at] = stage.editor?.session.draft ?? drafts[at];
+        drafts[at] = pane.editor?.session.draft ?? drafts[at];
         if (hasNext) open(at + 1);
       },
     });
@@ -67,16 +67,16 @@ export function tryView() {
     parse(0);
   });
   if (last.text) parse(last.at);
-  else stage.say(invitation());
+  else pane.showMessage(introduction());
 
   const entry = form({ class: "entry" }, () => parse(0), text, input, html("button", {}, "Parse"));
   return {
-    element: html("div", { class: "stage" }, entry, tabs, stage.element),
-    onKey: (event) => stage.onKey(event),
-    onStatus: () => stage.onStatus(),
+    element: html("div", { class: "pane" }, entry, tabs, pane.element),
+    onKey: (event) => pane.onKey(event),
+    onStatus: () => pane.onStatus(),
   };
 }
 
-function invitation() {
+function introduction() {
   return message("Try it", html("p", {}, "Type a sentence and press Enter. If you correct its tree and save it, the parser learns."));
 }

@@ -21,7 +21,7 @@ import (
 type progress struct {
 	// corrections and requests are the points after the last sound correction and the last request to retrain.
 	corrections, requests registry.Offsets
-	// burst is when the corrections began to come without a lull, and latest is when the last one came.
+	// burst is when the corrections began to come without a pause, and latest is when the last one came.
 	burst, latest time.Time
 }
 
@@ -31,8 +31,8 @@ type gap struct {
 	start, end int64
 }
 
-// inbox follows the two topics. It holds the corrections in force, and of the others only what a round may ask about.
-type inbox struct {
+// follower follows the two topics. It holds the corrections in force, and of the others only what a round may ask about.
+type follower struct {
 	correctionsTopic *corrections.Reader
 	controlTopic     *consumer.Reader
 	log              *slog.Logger
@@ -52,101 +52,101 @@ type inbox struct {
 	decided registry.Offsets
 }
 
-func newInbox(c *cluster.Cluster, decoder schemas.Decoder, log *slog.Logger) *inbox {
-	return &inbox{
+func newFollower(c *cluster.Cluster, decoder schemas.Decoder, log *slog.Logger) *follower {
+	return &follower{
 		correctionsTopic: corrections.NewReader(c, decoder), controlTopic: consumer.NewReader(c.Consumer(c.Topics.Control)), log: log,
 		progress: progress{corrections: registry.Offsets{}, requests: registry.Offsets{}}, store: corrections.NewStore(),
 	}
 }
 
-func (in *inbox) addCorrection(e corrections.Entry) {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	texts := len(in.store.Texts(e.SentenceID))
-	for _, w := range in.store.Add(e) {
-		if in.mayBeLearned(w) && !isHeldOut(w.Entry) {
-			in.withdrawn = append(in.withdrawn, w)
+func (f *follower) addCorrection(e corrections.Entry) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	texts := len(f.store.Texts(e.SentenceID))
+	for _, w := range f.store.Add(e) {
+		if f.mayBeLearned(w) && !isHeldOut(w.Entry) {
+			f.withdrawn = append(f.withdrawn, w)
 		}
 	}
-	if in.live.Load() && texts > 0 && len(in.store.Texts(e.SentenceID)) > texts {
-		corrections.WarnOfReuse(in.log, e.SentenceID)
+	if f.live.Load() && texts > 0 && len(f.store.Texts(e.SentenceID)) > texts {
+		corrections.WarnOfReuse(f.log, e.SentenceID)
 	}
-	if next := in.corrections[e.Partition]; next < e.Offset && !e.Before(in.decided) {
-		in.gaps = append(in.gaps, gap{e.Partition, next, e.Offset})
+	if next := f.corrections[e.Partition]; next < e.Offset && !e.Before(f.decided) {
+		f.gaps = append(f.gaps, gap{e.Partition, next, e.Offset})
 	}
-	in.corrections[e.Partition] = e.Offset + 1
-	in.records.Add(1)
+	f.corrections[e.Partition] = e.Offset + 1
+	f.records.Add(1)
 	now := time.Now()
-	if now.Sub(in.latest) > lull {
-		in.burst = now
+	if now.Sub(f.latest) > quietPeriod {
+		f.burst = now
 	}
-	in.latest = now
+	f.latest = now
 }
 
 // mayBeLearned reports whether a correction was in force for a grammar that can be activated, or for a round that may be running.
-func (in *inbox) mayBeLearned(w corrections.Withdrawal) bool {
-	return !w.At.Before(in.decided) || slices.ContainsFunc(in.learned, func(point registry.Offsets) bool { return wasInForce(w, point) })
+func (f *follower) mayBeLearned(w corrections.Withdrawal) bool {
+	return !w.At.Before(f.decided) || slices.ContainsFunc(f.learned, func(point registry.Offsets) bool { return wasInForce(w, point) })
 }
 
 func wasInForce(w corrections.Withdrawal, point registry.Offsets) bool {
 	return w.Since.Before(point) && !w.At.Before(point)
 }
 
-// follow forgets what the registry's state no longer bears on.
-func (in *inbox) follow(state registry.State) {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	in.learned, in.decided = nil, state.LastDecision().GetCorrections()
+// trim forgets what the registry's state no longer bears on.
+func (f *follower) trim(state registry.State) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.learned, f.decided = nil, state.LastDecision().GetCorrections()
 	for _, v := range state.Versions {
 		if v.By.Sidecar && !v.Pruned {
-			in.learned = append(in.learned, v.GetCorrections())
+			f.learned = append(f.learned, v.GetCorrections())
 		}
 	}
-	in.withdrawn = slices.Clone(slices.DeleteFunc(in.withdrawn, func(w corrections.Withdrawal) bool { return !in.mayBeLearned(w) }))
-	in.gaps = slices.Clone(slices.DeleteFunc(in.gaps, func(g gap) bool { return g.end < in.decided[g.partition] }))
+	f.withdrawn = slices.Clone(slices.DeleteFunc(f.withdrawn, func(w corrections.Withdrawal) bool { return !f.mayBeLearned(w) }))
+	f.gaps = slices.Clone(slices.DeleteFunc(f.gaps, func(g gap) bool { return g.end < f.decided[g.partition] }))
 }
 
 // countSince returns the number of corrections and withdrawals from a point on. Before the last round's, it may be too high.
-func (in *inbox) countSince(point registry.Offsets) int {
+func (f *follower) countSince(point registry.Offsets) int {
 	var count int64
-	for partition, next := range in.corrections {
+	for partition, next := range f.corrections {
 		count += max(next-point[partition], 0)
 	}
-	for _, g := range in.gaps {
+	for _, g := range f.gaps {
 		count -= max(g.end-max(g.start, point[g.partition]), 0)
 	}
 	return int(count)
 }
 
 // withdrawnSince reports whether a tree that was learned at a point has been withdrawn, and not sent again as it was.
-func (in *inbox) withdrawnSince(point registry.Offsets) bool {
-	return slices.ContainsFunc(in.withdrawn, func(w corrections.Withdrawal) bool {
+func (f *follower) withdrawnSince(point registry.Offsets) bool {
+	return slices.ContainsFunc(f.withdrawn, func(w corrections.Withdrawal) bool {
 		if !wasInForce(w, point) {
 			return false
 		}
-		again := in.store.Find(w.Key, w.Annotator)
+		again := f.store.Find(w.Key, w.Annotator)
 		return again == nil || !w.Before(point) || again.Clean().String() != w.Clean().String()
 	})
 }
 
-func (in *inbox) addControl(record consumer.Record) error {
+func (f *follower) addControl(record consumer.Record) error {
 	// Nearly all records are the review page's claims, which are not worth decoding.
 	if bytes.HasPrefix(record.Key, []byte(`["claim"`)) {
 		return nil
 	}
 	var control schemas.Control
 	if schemas.Unmarshal(record.Value, record.Header(schemas.ContentTypeHeader), &control) == nil && control.GetRetrain() != nil {
-		in.mu.Lock()
-		defer in.mu.Unlock()
-		in.requests.Pass(record)
-		in.records.Add(1)
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		f.requests.Pass(record)
+		f.records.Add(1)
 	}
 	return nil
 }
 
 // sync reads the requests first, so that a round has every correction that was sent before its request.
-func (in *inbox) sync(ctx context.Context) error {
-	for _, wait := range []func(context.Context) error{in.controlTopic.Sync, in.correctionsTopic.Sync} {
+func (f *follower) sync(ctx context.Context) error {
+	for _, wait := range []func(context.Context) error{f.controlTopic.Sync, f.correctionsTopic.Sync} {
 		if err := wait(ctx); err != nil && !errors.Is(err, consumer.ErrNoTopic) {
 			return err
 		}
@@ -155,15 +155,15 @@ func (in *inbox) sync(ctx context.Context) error {
 }
 
 // backlog returns what has happened since the state's last round.
-func (in *inbox) backlog(state registry.State) backlog {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	return newBacklog(state, in)
+func (f *follower) backlog(state registry.State) backlog {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return newBacklog(state, f)
 }
 
 // snapshot is backlog, with the sentences at the same moment.
-func (in *inbox) snapshot(state registry.State) (backlog, []corrections.Sentence) {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	return newBacklog(state, in), in.store.Sentences()
+func (f *follower) snapshot(state registry.State) (backlog, []corrections.Sentence) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return newBacklog(state, f), f.store.Sentences()
 }

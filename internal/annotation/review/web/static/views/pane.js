@@ -7,8 +7,8 @@ import { Editor } from "../editor/editor.js";
  * The part of a view that holds an editor, or a message in its place.
  * @implements {View}
  */
-export class Stage {
-  element = html("div", { class: "stage" });
+export class EditorPane {
+  element = html("div", { class: "pane" });
   /** @type {Editor | undefined} */
   editor;
 
@@ -23,7 +23,7 @@ export class Stage {
   }
 
   /** @param {HTMLElement} [message] */
-  say(message) {
+  showMessage(message) {
     this.editor = undefined;
     fill(this.element, message);
   }

@@ -15,8 +15,8 @@ const (
 	// These bound memory, however long the review topic is. Nobody would ever reach the sentences beyond them.
 	keptDoubtful = 10_000
 	keptRandom   = 2_000
-	// Of every randomTurn sentences that an annotator corrects, one is from the random sample.
-	randomTurn = 10
+	// Of every randomEvery sentences that an annotator corrects, one is from the random sample.
+	randomEvery = 10
 )
 
 // Sentence is a sentence of the review topic.
@@ -38,8 +38,8 @@ type Sentence struct {
 	arrival    int
 }
 
-// board is what the review, corrections and control topics say between them.
-type board struct {
+// state is what the review, corrections and control topics say between them.
+type state struct {
 	overlap float64
 
 	// sentences is by Key, and claimable has the same by claimedAs.
@@ -52,8 +52,8 @@ type board struct {
 	claims map[corrections.Key]map[string]claim
 }
 
-func newBoard(overlap float64) *board {
-	return &board{
+func newState(overlap float64) *state {
+	return &state{
 		overlap: overlap, sentences: map[corrections.Key]*Sentence{}, claimable: map[corrections.Key]*Sentence{},
 		byWords: map[corrections.Hash]*Sentence{}, nextTrim: keptRandom,
 		corrections: corrections.NewStore(), claims: map[corrections.Key]map[string]claim{},
@@ -61,45 +61,45 @@ func newBoard(overlap float64) *board {
 }
 
 // add passes over repeats, which come from redelivery and from workers that cannot know of each other's choices.
-func (b *board) add(s *Sentence) {
-	if known := b.sentences[s.Key]; known != nil {
+func (st *state) add(s *Sentence) {
+	if known := st.sentences[s.Key]; known != nil {
 		if known.words == s.words {
 			return
 		}
-		b.forget(known)
+		st.forget(known)
 	}
 	if !s.Random {
-		if b.byWords[s.words] != nil {
+		if st.byWords[s.words] != nil {
 			return
 		}
-		b.byWords[s.words] = s
+		st.byWords[s.words] = s
 	}
-	if s.claimedAs = (corrections.Key{SentenceID: s.SentenceID}); b.claimable[s.claimedAs] != nil {
+	if s.claimedAs = (corrections.Key{SentenceID: s.SentenceID}); st.claimable[s.claimedAs] != nil {
 		s.claimedAs = s.Key
 	}
-	b.arrivals++
-	b.sentences[s.Key], b.claimable[s.claimedAs], s.arrival = s, s, b.arrivals
-	if b.arrivals == b.nextTrim {
+	st.arrivals++
+	st.sentences[s.Key], st.claimable[s.claimedAs], s.arrival = s, s, st.arrivals
+	if st.arrivals == st.nextTrim {
 		// Trimming looks at every sentence, so the more there are, the rarer it must be.
-		b.trim(time.Now())
-		b.nextTrim += max(keptRandom, len(b.sentences)/8)
+		st.trim(time.Now())
+		st.nextTrim += max(keptRandom, len(st.sentences)/8)
 	}
 }
 
-func (b *board) forget(s *Sentence) {
-	delete(b.sentences, s.Key)
-	delete(b.claimable, s.claimedAs)
+func (st *state) forget(s *Sentence) {
+	delete(st.sentences, s.Key)
+	delete(st.claimable, s.claimedAs)
 	if !s.Random {
-		delete(b.byWords, s.words)
+		delete(st.byWords, s.words)
 	}
 }
 
 // trim keeps the most useful of the doubtful sentences, the latest of the random ones, and all that are corrected or open.
-func (b *board) trim(now time.Time) {
+func (st *state) trim(now time.Time) {
 	var doubtful, random []*Sentence
-	for _, s := range b.sentences {
+	for _, s := range st.sentences {
 		switch {
-		case len(b.corrections.Entries(s.Key)) > 0 || b.isOpen(s, now):
+		case len(st.corrections.Entries(s.Key)) > 0 || st.isOpen(s, now):
 		case s.Random:
 			random = append(random, s)
 		default:
@@ -109,12 +109,12 @@ func (b *board) trim(now time.Time) {
 	slices.SortFunc(doubtful, byUsefulness)
 	slices.SortFunc(random, byNewness)
 	for _, s := range slices.Concat(doubtful[min(keptDoubtful, len(doubtful)):], random[min(keptRandom, len(random)):]) {
-		b.forget(s)
+		st.forget(s)
 	}
 }
 
-func (b *board) isOpen(s *Sentence, now time.Time) bool {
-	for _, c := range b.claims[s.claimedAs] {
+func (st *state) isOpen(s *Sentence, now time.Time) bool {
+	for _, c := range st.claims[s.claimedAs] {
 		if c.expires.After(now) {
 			return true
 		}
@@ -129,61 +129,61 @@ func byUsefulness(a, b *Sentence) int {
 func byNewness(a, b *Sentence) int { return cmp.Compare(b.arrival, a.arrival) }
 
 // setClaim sets or deletes a claim.
-func (b *board) setClaim(key claimKey, c claim, present bool) {
-	switch claims := b.claims[key.sentence]; {
+func (st *state) setClaim(key claimKey, c claim, present bool) {
+	switch claims := st.claims[key.sentence]; {
 	case present && claims == nil:
-		b.claims[key.sentence] = map[string]claim{key.annotator: c}
+		st.claims[key.sentence] = map[string]claim{key.annotator: c}
 	case present:
 		claims[key.annotator] = c
 	default:
 		if delete(claims, key.annotator); len(claims) == 0 {
-			delete(b.claims, key.sentence)
+			delete(st.claims, key.sentence)
 		}
 	}
 }
 
-// isSpent reports whether nothing would change if the claim, or the skip, were deleted.
-func (b *board) isSpent(key claimKey, now time.Time) bool {
-	switch s, c := b.claimable[key.sentence], b.claims[key.sentence][key.annotator]; {
-	case s != nil && b.corrections.Find(s.Key, key.annotator) != nil:
+// isStale reports whether nothing would change if the claim, or the skip, were deleted.
+func (st *state) isStale(key claimKey, now time.Time) bool {
+	switch s, c := st.claimable[key.sentence], st.claims[key.sentence][key.annotator]; {
+	case s != nil && st.corrections.Find(s.Key, key.annotator) != nil:
 		return true
 	case c.skipped:
-		return s == nil || b.seats(s) <= 0
+		return s == nil || st.needed(s) <= 0
 	default:
 		return !c.expires.After(now)
 	}
 }
 
-func (b *board) spentClaims(now time.Time) (spent []claimKey) {
-	for sentence, claims := range b.claims {
+func (st *state) staleClaims(now time.Time) (stale []claimKey) {
+	for sentence, claims := range st.claims {
 		for annotator := range claims {
-			if key := (claimKey{sentence, annotator}); b.isSpent(key, now) {
-				spent = append(spent, key)
+			if key := (claimKey{sentence, annotator}); st.isStale(key, now) {
+				stale = append(stale, key)
 			}
 		}
 	}
-	return spent
+	return stale
 }
 
-// seats is how many more corrections the sentence needs.
-func (b *board) seats(s *Sentence) int {
-	votes := len(b.corrections.Entries(s.Key))
+// needed is how many more corrections the sentence needs.
+func (st *state) needed(s *Sentence) int {
+	votes := len(st.corrections.Entries(s.Key))
 	switch {
-	case votes == 0 && !s.Random && b.corrections.HasWords(s.words):
+	case votes == 0 && !s.Random && st.corrections.HasWords(s.words):
 		return 0
-	case selector.Draw("overlap", s.ID, s.Index) < b.overlap:
+	case selector.Draw("overlap", s.ID, s.Index) < st.overlap:
 		return 2 - votes
 	}
 	return 1 - votes
 }
 
-// standing says whether the annotator has a seat at the sentence, and otherwise whether they could take one.
-func (b *board) standing(s *Sentence, annotator string, now time.Time) (seated, free bool) {
-	claims := b.claims[s.claimedAs]
+// availability says whether the annotator holds the sentence, and otherwise whether they could take it.
+func (st *state) availability(s *Sentence, annotator string, now time.Time) (holds, free bool) {
+	claims := st.claims[s.claimedAs]
 	live := func(annotator string) bool {
-		return b.corrections.Find(s.Key, annotator) == nil && !claims[annotator].skipped && claims[annotator].expires.After(now)
+		return st.corrections.Find(s.Key, annotator) == nil && !claims[annotator].skipped && claims[annotator].expires.After(now)
 	}
-	if b.corrections.Find(s.Key, annotator) != nil || claims[annotator].skipped {
+	if st.corrections.Find(s.Key, annotator) != nil || claims[annotator].skipped {
 		return false, false
 	}
 	claimed, ahead := live(annotator), 0
@@ -192,16 +192,16 @@ func (b *board) standing(s *Sentence, annotator string, now time.Time) (seated, 
 			ahead++
 		}
 	}
-	room := ahead < b.seats(s)
+	room := ahead < st.needed(s)
 	return room && claimed, room && !claimed
 }
 
-// held returns the sentence that the annotator has a seat at, or nil.
-func (b *board) held(annotator string, now time.Time) *Sentence {
+// held returns the sentence that the annotator holds, or nil.
+func (st *state) held(annotator string, now time.Time) *Sentence {
 	var held *Sentence
-	for id, claims := range b.claims {
-		if s := b.claimable[id]; s != nil && claims[annotator].expires.After(now) {
-			if seated, _ := b.standing(s, annotator, now); seated && (held == nil || byUsefulness(s, held) < 0) {
+	for id, claims := range st.claims {
+		if s := st.claimable[id]; s != nil && claims[annotator].expires.After(now) {
+			if holds, _ := st.availability(s, annotator, now); holds && (held == nil || byUsefulness(s, held) < 0) {
 				held = s
 			}
 		}
@@ -209,11 +209,11 @@ func (b *board) held(annotator string, now time.Time) *Sentence {
 	return held
 }
 
-// open returns the sentences that the annotator could take, each kind in the order in which it is handed out.
+// available returns the sentences that the annotator could take, each kind in the order in which it is handed out.
 // Nothing about a random sentence's tree may bear on its turn.
-func (b *board) open(annotator string, now time.Time) (doubtful, random []*Sentence) {
-	for _, s := range b.sentences {
-		switch _, free := b.standing(s, annotator, now); {
+func (st *state) available(annotator string, now time.Time) (doubtful, random []*Sentence) {
+	for _, s := range st.sentences {
+		switch _, free := st.availability(s, annotator, now); {
 		case free && s.Random:
 			random = append(random, s)
 		case free:
@@ -226,10 +226,10 @@ func (b *board) open(annotator string, now time.Time) (doubtful, random []*Sente
 }
 
 // best returns the sentence that the annotator should take next, or nil.
-func (b *board) best(annotator string, now time.Time) *Sentence {
-	doubtful, random := b.open(annotator, now)
+func (st *state) best(annotator string, now time.Time) *Sentence {
+	doubtful, random := st.available(annotator, now)
 	switch {
-	case len(random) > 0 && (len(doubtful) == 0 || b.corrections.CountBy(annotator)%randomTurn == randomTurn-1):
+	case len(random) > 0 && (len(doubtful) == 0 || st.corrections.CountBy(annotator)%randomEvery == randomEvery-1):
 		return random[0]
 	case len(doubtful) > 0:
 		return doubtful[0]
