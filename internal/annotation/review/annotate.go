@@ -121,6 +121,12 @@ func (s *server) save(ctx context.Context, r request) (saved, error) {
 	if c.GetAnnotator() != r.name {
 		return saved{}, refusal(http.StatusBadRequest, "the correction is by %.200q, and you are %q", c.GetAnnotator(), r.name)
 	}
+	if !s.caughtUp.Load() {
+		// A draft outlives a restart, and its metadata is on the review topic. But the tree matters more.
+		waiting, cancel := context.WithTimeout(ctx, s.Timeout/2)
+		_ = s.queue.Sync(waiting)
+		cancel()
+	}
 	known := s.queue.Lookup(r.name, key)
 	c.Metadata = cmp.Or(c.GetMetadata(), known.Metadata)
 	switch {
