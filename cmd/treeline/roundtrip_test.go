@@ -164,7 +164,8 @@ func TestTreesComeBackAsTheyWereSent(t *testing.T) {
 	}
 	trees := roundTripTrees(t, random)
 	half := len(trees) / 2
-	o.run("", "correct", "--annotator", "a", tempFile(t, strings.Join(trees[:half], "\n")), tempFile(t, strings.Join(trees[half:], "\r\n\r\n")))
+	o.run("", "correct", "--annotator", "a",
+		tempFile(t, strings.Join(trees[:half], "\n")), tempFile(t, strings.Join(trees[half:], "\r\n\r\n")))
 	expectExport := func(same func(exported, sent string) bool) {
 		t.Helper()
 		exported := strings.Split(o.run("", "export"), "\n")

@@ -30,7 +30,7 @@ func FindMetadata(ctx context.Context, c *cluster.Cluster, log *slog.Logger, all
 	fill := func(record consumer.Record) error {
 		var t schemas.Tree
 		if schemas.Unmarshal(record.Value, record.Header(schemas.ContentTypeHeader), &t) != nil || len(t.GetMetadata().GetFields()) == 0 {
-			return nil //nolint:nilerr // What is no tree has no metadata.
+			return nil
 		}
 		var words []string
 		for _, token := range t.GetTokens() {
