@@ -17,6 +17,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import onnx
@@ -29,10 +30,10 @@ from onnxruntime.quantization import QuantType, quantize_dynamic
 
 PACKAGE = Path(__file__).parents[2] / "parserkit/internal/transformer"
 BATCH = 32
-Floats = NDArray[np.float32]
-Pieces = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float32]
+Pieces: TypeAlias = NDArray[np.int64]
 # An encoder takes a batch of pieces, and gives the states after the embeddings and after each layer.
-Encoder = Callable[[Pieces], list[Floats]]
+Encoder: TypeAlias = Callable[[Pieces], list[Floats]]
 
 
 def torch_encoder(model: transformers.PreTrainedModel) -> Encoder:
