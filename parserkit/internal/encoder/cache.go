@@ -12,7 +12,7 @@ import (
 
 const (
 	// recentBytes bounds each of two generations of sentences that were parsed, such as those in annotators' editors.
-	recentBytes = 16 << 20
+	recentBytes = 24 << 20
 	// keptBytes bounds the memory for each of two rounds of training. The rest goes to a temporary file.
 	keptBytes = 256 << 20
 )

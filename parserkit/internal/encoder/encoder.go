@@ -1,8 +1,11 @@
 // Package encoder turns the words of a batch into vectors.
 //
-// [Words] sums the embeddings of a word's form, shape and affixes, so it has something to say of a word that it
-// has never seen. [LSTM] reads another encoder's vectors in context.
-// Encoders stack, and the heads see only the topmost. Each keeps its activations, as the layers of package nn do.
+// [Words] sums the embeddings of a word's form, shape and affixes, so it has something to say of a word that it has never
+// seen. [LSTM] reads another encoder's vectors in context. [Projection] brings in those of a [Pretrained] transformer, and
+// [Residual] adds an LSTM's view to them. Encoders stack, and the heads see only the topmost.
+//
+// Each keeps its activations, as the layers of package nn do. A Pretrained allocates a byte for each value of each
+// sentence that it reads, and caches them: a bounded few while parsing, and in training all, on disk past a bound.
 package encoder
 
 import (

@@ -13,7 +13,7 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/wire"
 )
 
-// Pretrained is a frozen transformer, of whose top layer each word gets a vector. Goroutines share it.
+// Pretrained is a frozen transformer, of some of whose layers each word gets the vectors. Goroutines share it.
 //
 // A vector is standardised, since a few of its values are far larger than the rest, and then rounded to bytes.
 // That is done whether or not it is cached, so a cache never changes a parse.
@@ -23,6 +23,7 @@ type Pretrained struct {
 
 	blob        []byte
 	model       *transformer.Model
+	layers      []int
 	mean, scale []float32
 	cache       *cache
 }
@@ -57,9 +58,9 @@ func NewPretrained(name, revision string, blob []byte, sentences [][]string) (*P
 	for i, stride := 0, max(1, countWords(sentences)/sampleWords); i < len(sentences); i += stride {
 		sample = append(sample, sentences[i])
 	}
-	p := &Pretrained{Name: name, Revision: revision, blob: blob, model: model}
-	vectors := new(transformer.Workspace).Read(model, sample, []int{model.Layers})
-	for col := range model.Width {
+	p := &Pretrained{Name: name, Revision: revision, blob: blob, model: model, layers: layersToRead(model.Layers)}
+	vectors := new(transformer.Workspace).Read(model, sample, p.layers)
+	for col := range vectors.Cols {
 		var sum, squares float64
 		for row := range vectors.Rows {
 			v := float64(vectors.Row(row)[col])
@@ -72,6 +73,9 @@ func NewPretrained(name, revision string, blob []byte, sentences [][]string) (*P
 	return p, nil
 }
 
+// layersToRead spreads three over the upper half of those that are run.
+func layersToRead(top int) []int { return slices.Compact([]int{(top + 1) / 2, (3*top + 3) / 4, top}) }
+
 func countWords(sentences [][]string) (words int) {
 	for _, forms := range sentences {
 		words += len(forms)
@@ -79,17 +83,17 @@ func countWords(sentences [][]string) (words int) {
 	return words
 }
 
-// Width returns the length of a vector.
-func (p *Pretrained) Width() int { return p.model.Width }
+// Width returns the number of values that a word gets, from all the layers that are read.
+func (p *Pretrained) Width() int { return len(p.layers) * p.model.Width }
 
 // Multiplications returns about how many it takes to read one word.
 func (p *Pretrained) Multiplications() int {
 	const productsPerLayer, piecesPerTenWords = 12, 13
-	return p.model.Layers * productsPerLayer * p.Width() * p.Width() * piecesPerTenWords / 10
+	return p.model.Layers * productsPerLayer * p.model.Width * p.model.Width * piecesPerTenWords / 10
 }
 
 func (p *Pretrained) String() string {
-	return fmt.Sprintf("%s, its first %d layers of %d units", p.Name, p.model.Layers, p.Width())
+	return fmt.Sprintf("%s, its first %d layers of %d units", p.Name, p.model.Layers, p.model.Width)
 }
 
 // reader is one goroutine's use of a Pretrained.
@@ -111,7 +115,7 @@ func (r *reader) read(p *Pretrained, sentences [][]string) [][]byte {
 	if len(r.unread) == 0 {
 		return r.vectors
 	}
-	rows := r.workspace.Read(p.model, r.unread, []int{p.model.Layers})
+	rows := r.workspace.Read(p.model, r.unread, p.layers)
 	for i, row := 0, 0; i < len(sentences); i++ {
 		if r.vectors[i] == nil {
 			r.vectors[i], row = p.round(rows.RowRange(row, len(sentences[i]))), row+len(sentences[i])
@@ -171,6 +175,10 @@ func (p *Pretrained) header() []byte {
 	var w wire.Writer
 	w.Text(p.Name)
 	w.Text(p.Revision)
+	w.Int(len(p.layers))
+	for _, layer := range p.layers {
+		w.Int(layer)
+	}
 	w.Int(len(p.mean))
 	w.Floats(slices.Concat(p.mean, p.scale))
 	return append(w.Bytes, make([]byte, -len(w.Bytes)&(blobAlignment-1))...)
@@ -185,15 +193,23 @@ func (p *Pretrained) Encode(w *wire.Writer) {
 func DecodePretrained(r *wire.Reader) *Pretrained {
 	size := r.Left()
 	p := &Pretrained{Name: r.Text(), Revision: r.Text()}
-	width := r.Below(maxWidth + 1)
+	p.layers = make([]int, r.Count())
+	for i := range p.layers {
+		p.layers[i] = r.Count()
+	}
+	width := r.Count()
 	p.mean, p.scale = r.Floats(width), r.Floats(width)
 	r.Raw((r.Left() - size) & (blobAlignment - 1))
 	p.blob, p.cache = r.Raw(r.Left()), cacheFor(p.header())
 	var err error
 	if p.model, err = transformer.Open(p.blob); err != nil {
 		r.Fail(err.Error())
-	} else if p.Width() != width {
-		r.Fail("the encoder's width is not that of its vectors")
+	} else if width == 0 || p.Width() != width || p.model.Width > maxWidth || !increasingUpTo(p.layers, p.model.Layers) {
+		r.Fail("the encoder does not have the layers that are to be read")
 	}
 	return p
+}
+
+func increasingUpTo(layers []int, top int) bool {
+	return slices.IsSorted(layers) && len(slices.Compact(slices.Clone(layers))) == len(layers) && layers[len(layers)-1] <= top
 }

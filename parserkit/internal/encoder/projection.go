@@ -1,6 +1,7 @@
 package encoder
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"unsafe"
@@ -9,63 +10,85 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/nn"
 )
 
-var (
-	// VectorScale brings a pretrained vector's values to about the size of a sum of embeddings.
-	VectorScale float32 = 0.25 / stepsPerDeviation
-	// MaskedShare of words lose their vector in training, as a word does in parsing when another stands in for it.
-	MaskedShare   = 0.02
-	VectorDropout = true
+const (
+	// vectorScale brings a word's projected vectors to about the size of its embeddings.
+	vectorScale = 0.15 / stepsPerDeviation
+	// maskedShare of words lose their vectors in training, as a word does in parsing when another stands in for it.
+	maskedShare = 0.02
 )
 
-// Projection adds a learned projection of each word's pretrained vector to the vector from another encoder.
+// Projection is a rectified layer over a word's pretrained vectors, and its vector from another encoder.
 type Projection struct {
-	below                       Encoder
-	pretrained                  *Pretrained
-	reader                      reader
-	layer                       nn.Dense
-	inputDropout, outputDropout nn.Dropout
-	random                      *rand.Rand
-	vectors, input              kernel.Matrix
+	below      Encoder
+	pretrained *Pretrained
+	reader     reader
+	// layers has one for each of the transformer's that is read.
+	layers  []projectedLayer
+	dropout nn.Dropout
+	random  *rand.Rand
+	output  kernel.Matrix
+}
+
+type projectedLayer struct {
+	nn.Dense
+	dropout        nn.Dropout
+	vectors, input kernel.Matrix
 }
 
 // NewProjection returns an encoder as wide as the one below.
 func NewProjection(b nn.Builder, below Encoder, pretrained *Pretrained, mask nn.Mask) *Projection {
-	in := nn.Input{Width: kernel.PadPanel(pretrained.Width()), Bound: math.MaxInt8 * VectorScale}
-	e := &Projection{
-		below: below, pretrained: pretrained, layer: b.Dense("projection", in, below.Output().Width, 0),
-		inputDropout: b.Dropout(mask), outputDropout: b.Dropout(mask), random: b.Random,
-	}
-	if !VectorDropout {
-		e.inputDropout = b.Dropout(nil)
+	e := &Projection{below: below, pretrained: pretrained, dropout: b.Dropout(mask), random: b.Random}
+	in := nn.Input{Width: kernel.PadPanel(pretrained.model.Width), Bound: math.MaxInt8 * vectorScale}
+	for _, layer := range pretrained.layers {
+		dense := b.Dense(fmt.Sprint("projection of layer ", layer), in, below.Output().Width, 0)
+		e.layers = append(e.layers, projectedLayer{Dense: dense, dropout: b.Dropout(mask)})
 	}
 	return e
 }
 
-// Output describes the sums.
+// Output describes the rectified units.
 func (e *Projection) Output() nn.Input {
 	return nn.Input{Width: e.below.Output().Width, Bound: kernel.Unbounded}
 }
 
-// Forward returns the sums. The transformer reads only the sentences that are in no cache.
+// Forward returns the units. The transformer reads only the sentences that are in no cache.
 func (e *Projection) Forward(b *nn.Batch) kernel.Matrix {
-	width := e.pretrained.Width()
-	e.vectors.Reset(b.Rows(), kernel.PadPanel(width))
+	width := e.pretrained.model.Width
+	for i := range e.layers {
+		e.layers[i].vectors.Reset(b.Rows(), kernel.PadPanel(width))
+	}
 	for sentence, bytes := range e.reader.read(e.pretrained, b.Original) {
 		values := unsafe.Slice((*int8)(unsafe.Pointer(unsafe.SliceData(bytes))), len(bytes))
 		for word, form := range b.Sentences[sentence] {
-			if form == b.Original[sentence][word] && (e.random == nil || e.random.Float64() >= MaskedShare) {
-				kernel.AddScaledBytes(e.vectors.Row(b.Row(sentence, word))[:width], values[word*width:], VectorScale)
+			if form != b.Original[sentence][word] || e.random != nil && e.random.Float64() < maskedShare {
+				continue
+			}
+			for i := range e.layers {
+				row := e.layers[i].vectors.Row(b.Row(sentence, word))[:width]
+				kernel.AddScaledBytes(row, values[word*e.pretrained.Width()+i*width:], vectorScale)
 			}
 		}
 	}
-	sums := e.below.Forward(b)
-	e.input = e.inputDropout.Forward(e.vectors)
-	e.layer.MulAdd(sums, e.input)
-	return e.outputDropout.Forward(sums)
+	e.output = e.below.Forward(b)
+	for i := range e.layers {
+		l := &e.layers[i]
+		l.input = l.dropout.Forward(l.vectors)
+		l.MulAdd(e.output, l.input)
+	}
+	kernel.ScaleFloor(e.output.Data, 1, 0)
+	return e.dropout.Forward(e.output)
 }
 
 // Backward stops at the transformer, which is frozen.
 func (e *Projection) Backward(b *nn.Batch, dVectors kernel.Matrix) {
-	e.layer.BackwardWeights(e.input, e.outputDropout.Backward(dVectors))
+	e.dropout.Backward(dVectors)
+	for i, unit := range e.output.Data {
+		if unit == 0 {
+			dVectors.Data[i] = 0
+		}
+	}
+	for _, l := range e.layers {
+		l.BackwardWeights(l.input, dVectors)
+	}
 	e.below.Backward(b, dVectors)
 }

@@ -6,28 +6,30 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
-// Boundaries holds the vectors from which other heads make spans. A gap is the first half of the vector before it, and
-// the second half of the one after: an LSTM's two states as they arrive there. It has the row of the word before it.
+// Boundaries holds the vectors from which other heads make spans. A gap is the first values of the vector before it,
+// and the last of the one after. It has the row of the word before it.
 type Boundaries struct {
 	layer                    nn.Dense
+	side                     int
 	batch                    *nn.Batch
 	gaps, dGaps, ends, dEnds kernel.Matrix
 }
 
-// NewBoundaries returns a head whose starts and ends each have this width.
-func NewBoundaries(b nn.Builder, in nn.Input, width int) *Boundaries {
-	return &Boundaries{layer: b.Dense("boundaries", in, 2*width, 1)}
+// NewBoundaries returns a head whose starts and ends each have this width. A gap takes so many values from each side:
+// half of an LSTM's vectors are its two states as they arrive there.
+func NewBoundaries(b nn.Builder, in nn.Input, side, width int) *Boundaries {
+	return &Boundaries{layer: b.Dense("boundaries", nn.Input{Width: 2 * side, Bound: in.Bound}, 2*width, 1), side: side}
 }
 
 // Forward finds the vectors of every gap.
 func (h *Boundaries) Forward(b *nn.Batch, vectors kernel.Matrix) {
 	h.batch, h.dEnds.Rows = b, 0
-	h.gaps.Resize(vectors.Rows, vectors.Cols)
+	h.gaps.Resize(vectors.Rows, 2*h.side)
 	for sentence, forms := range b.Sentences {
 		for word := range len(forms) + 1 {
 			before, after := b.Row(sentence, word-1), b.Row(sentence, word)
-			copy(h.gaps.Row(before), vectors.Row(before)[:vectors.Cols/2])
-			copy(h.gaps.Row(before)[vectors.Cols/2:], vectors.Row(after)[vectors.Cols/2:])
+			copy(h.gaps.Row(before), vectors.Row(before)[:h.side])
+			copy(h.gaps.Row(before)[h.side:], vectors.Row(after)[vectors.Cols-h.side:])
 		}
 		clear(h.gaps.Row(b.Row(sentence, len(forms))))
 	}
@@ -53,10 +55,10 @@ func (h *Boundaries) Backward(trees []*xbar.Tree, dVectors kernel.Matrix) float6
 	h.dGaps.Reset(h.gaps.Rows, h.gaps.Cols)
 	h.layer.Backward(h.gaps, *h.gradient(), h.dGaps)
 	for sentence, tree := range trees {
-		for word, half := 0, h.gaps.Cols/2; word <= len(tree.Forms); word++ {
+		for word := range len(tree.Forms) + 1 {
 			before, after := h.batch.Row(sentence, word-1), h.batch.Row(sentence, word)
-			kernel.AddScaled(dVectors.Row(before)[:half], h.dGaps.Row(before), 1)
-			kernel.AddScaled(dVectors.Row(after)[half:], h.dGaps.Row(before)[half:], 1)
+			kernel.AddScaled(dVectors.Row(before)[:h.side], h.dGaps.Row(before), 1)
+			kernel.AddScaled(dVectors.Row(after)[dVectors.Cols-h.side:], h.dGaps.Row(before)[h.side:], 1)
 		}
 	}
 	return 0

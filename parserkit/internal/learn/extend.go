@@ -32,7 +32,7 @@ func (r *run) fineTuningJobs(
 			part: names[i], stage: spanStage(i, len(models)), epochs: l.epochs, rate: l.rate,
 			Plan: spanmodel.Plan{
 				Base: spans.Model, Size: spans.Size, Pretrained: spans.Pretrained, Seed: r.memberSeed(i), Functions: i == 0,
-				Dropout: dropoutFor(spans.Size, l.dropoutEpochs), Anchor: l.anchor,
+				Dropout: dropoutFor(spans.Size, spans.Pretrained != nil, l.dropoutEpochs), Anchor: l.anchor,
 			},
 			trees: func(epoch int) []xbar.Tree { return slices.Concat(r.trees, older(spans.Pretrained != nil, epoch)) },
 			words: r.words + olderWords,

@@ -41,7 +41,11 @@ func (r *run) read(ctx context.Context, e *encoder.Pretrained, sentences [][]str
 	return e.Keep(ctx, sentences, r.workers, func(words int) { r.meter.advance(readingWork(e, words)) })
 }
 
-// pretrainedJob plans a span model over the encoder. It starts from far more than a small one does, and needs fewer epochs.
-func (r *run) pretrainedJob(e *encoder.Pretrained) spanJob {
-	return spanJob{Plan: spanmodel.Plan{Size: spanmodel.PretrainedSize, Pretrained: e}, epochs: max(epochsFor(r.words)/3, 6)}
+// pretrainedJobs plans the span models over the encoder. They start from far more than small ones do, and need fewer epochs.
+func pretrainedJobs(e *encoder.Pretrained, smallEpochs int) (jobs []spanJob) {
+	for _, size := range spanmodel.PretrainedSizes {
+		plan := spanmodel.Plan{Size: size, Pretrained: e, Dropout: dropoutFor(size, true, smallEpochs)}
+		jobs = append(jobs, spanJob{Plan: plan, epochs: max(smallEpochs/3, 6)})
+	}
+	return jobs
 }

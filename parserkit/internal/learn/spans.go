@@ -21,20 +21,20 @@ type spanJob struct {
 	words int
 }
 
-// dropoutFor grows with the chance that a model has to learn its trees by heart.
-func dropoutFor(size spanmodel.Size, epochs int) float64 {
-	return min(math.Sqrt(float64(size.Hidden*epochs))/300, 0.35)
+// dropoutFor grows with the chance that a model has to learn its trees by heart, which is greater over pretrained vectors.
+func dropoutFor(size spanmodel.Size, pretrained bool, epochs int) float64 {
+	share := math.Sqrt(float64(size.Hidden*epochs)) / 300
+	if pretrained {
+		share *= 1.55
+	}
+	return min(share, 0.35)
 }
 
 func (job spanJob) work() float64 { return float64(job.epochs) * job.epochWork(job.words) }
 
 func (job spanJob) epochWork(words int) float64 {
 	const passes, perWord = 3.8, 5e5
-	multiplications := job.Size.Multiplications()
-	if job.Pretrained != nil {
-		multiplications += 2 * job.Pretrained.Width() * job.Size.Embedding // Whitening so wide an input costs as much again.
-	}
-	return float64(words) * (passes*float64(multiplications) + perWord)
+	return float64(words) * (passes*float64(job.Size.Multiplications(job.Pretrained)) + perWord)
 }
 
 // schedule is a learning rate that warms up, holds, and then falls in a line to zero at the end.

@@ -92,20 +92,11 @@ func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options)
 	reading := readingWork(pretrained, r.words+r.wordsIn(len(r.aside)))
 	r.plan(opts.Progress, jobs, reading+float64(recipe.Grammars)*cyclesWork(recipe.Cycles, r.words))
 
-	var spans, grammars []engine.Part
-	highest := 0.0
-	for _, job := range jobs {
-		if job.Pretrained != nil {
-			if err := r.read(ctx, pretrained, r.sentences()); err != nil && ctx.Err() == nil {
-				return Outcome{}, err
-			}
-		}
-		if model, f1 := r.trainSpans(ctx, job); model != nil && (ctx.Err() == nil || f1 >= highest) {
-			if spans, highest = append(spans, engine.SpanModel{Model: model}), f1; job.Pretrained != nil {
-				spans = slices.Insert(spans, 0, engine.Part(engine.Encoder{Pretrained: pretrained}))
-			}
-		}
+	spans, err := r.trainJobs(ctx, jobs)
+	if err != nil {
+		return Outcome{}, err
 	}
+	var grammars []engine.Part
 	for len(grammars) == 0 || len(grammars) < recipe.Grammars && ctx.Err() == nil {
 		grammar := r.trainGrammar(ctx, len(grammars), recipe, spans)
 		if ctx.Err() == nil || len(grammars) == 0 {
@@ -113,6 +104,25 @@ func Train(ctx context.Context, trees []*tree.Tree, recipe Recipe, opts Options)
 		}
 	}
 	return r.finish(ctx, engine.NewModel(r.scheme, slices.Concat(spans, grammars)...), func(bool) []xbar.Tree { return r.trees })
+}
+
+// trainJobs returns the span models that the context allows, after their encoder if any needs one.
+func (r *run) trainJobs(ctx context.Context, jobs []spanJob) ([]engine.Part, error) {
+	var encoders, spans []engine.Part
+	highest := 0.0
+	for i, job := range jobs {
+		if job.Pretrained != nil && jobs[i-1].Pretrained == nil {
+			if err := r.read(ctx, job.Pretrained, r.sentences()); err != nil && ctx.Err() == nil {
+				return nil, err
+			}
+		}
+		if model, f1 := r.trainSpans(ctx, job); model != nil && (ctx.Err() == nil || f1 >= highest) {
+			if spans, highest = append(spans, engine.SpanModel{Model: model}), f1; job.Pretrained != nil {
+				encoders = []engine.Part{engine.Encoder{Pretrained: job.Pretrained}}
+			}
+		}
+	}
+	return slices.Concat(encoders, spans), nil
 }
 
 func (r *run) jobs(recipe Recipe, pretrained *encoder.Pretrained) []spanJob {
@@ -129,14 +139,17 @@ func (r *run) jobs(recipe Recipe, pretrained *encoder.Pretrained) []spanJob {
 		jobs = append(jobs, full, full)
 		jobs[0].epochs = epochs * 3 / 5
 	}
+	for i := range jobs {
+		jobs[i].Dropout = dropoutFor(jobs[i].Size, false, jobs[i].epochs)
+	}
 	if pretrained != nil {
-		jobs = append(jobs[:min(len(jobs), 2)], r.pretrainedJob(pretrained)) // The third would serve only the best effort.
+		jobs = append(jobs[:min(len(jobs), 2)], pretrainedJobs(pretrained, epochs)...) // The third would serve only the best effort.
 	}
 	// Only the quick model learns function tags, so they cost the larger ones nothing.
 	jobs[0].Functions = true
 	for i := range jobs {
 		job := &jobs[i]
-		job.stage, job.Seed, job.Dropout = spanStage(i, len(jobs)), r.memberSeed(i), dropoutFor(job.Size, job.epochs)
+		job.stage, job.Seed = spanStage(i, len(jobs)), r.memberSeed(i)
 		job.rate, job.words, job.trees = learningRate, r.words, func(int) []xbar.Tree { return r.trees }
 	}
 	return jobs

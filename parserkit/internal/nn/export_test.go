@@ -10,7 +10,7 @@ type Gradient struct {
 
 func (b Builder) Gradients() (all []Gradient) {
 	for _, table := range b.tables {
-		m := NewOptimiser(b.Weights, 1).moments[table.parameter]
+		m := NewOptimiser(b.Weights, 0).moments[table.parameter]
 		m.gather(table)
 		all = append(all, Gradient{table.name, table.weight.Data, m.gradient.Data})
 	}

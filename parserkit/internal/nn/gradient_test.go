@@ -12,10 +12,31 @@ import (
 	"github.com/treeline-nlp/treeline/parserkit/internal/kernel"
 	"github.com/treeline-nlp/treeline/parserkit/internal/nn"
 	"github.com/treeline-nlp/treeline/parserkit/internal/randombank"
+	"github.com/treeline-nlp/treeline/parserkit/internal/transformer"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
 
 func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
+	checkGradients(t, func(b nn.Builder, words *encoder.Words, mask nn.Mask) encoder.Encoder {
+		return encoder.NewLSTM(b, words, 2, 16, mask)
+	})
+}
+
+func TestGradientsOverAPretrainedEncoderAgreeWithFiniteDifferences(t *testing.T) {
+	blob, err := transformer.Convert("../transformer/testdata/bert", 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	pretrained, err := encoder.NewPretrained("tiny", "", blob, [][]string{randombank.English(1, 1)[0].Words()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	checkGradients(t, func(b nn.Builder, words *encoder.Words, mask nn.Mask) encoder.Encoder {
+		return encoder.NewResidual(b, encoder.NewProjection(b, words, pretrained, mask), 2, 16, mask)
+	})
+}
+
+func checkGradients(t *testing.T, stack func(nn.Builder, *encoder.Words, nn.Mask) encoder.Encoder) {
 	scheme, random := xbar.NewScheme("ROOT"), rand.New(rand.NewPCG(2, 2))
 	var trees []*xbar.Tree
 	for _, tree := range randombank.English(1, 3) {
@@ -27,8 +48,8 @@ func TestGradientsAgreeWithFiniteDifferences(t *testing.T) {
 	batch.Arrange(forms, forms)
 	weights, features, mask := &nn.Weights{}, encoder.NewFeatures(nil).Extend(scheme.Words), nn.NewMask(0.3, random)
 	build := func(b nn.Builder) (encoder.Encoder, []head.Head) {
-		e, hidden := encoder.NewLSTM(b, encoder.NewWords(b, features, 16, mask), 2, 16, mask), nn.Input{Width: 16}
-		boundaries := head.NewBoundaries(b, e.Output(), 32)
+		e, hidden := stack(b, encoder.NewWords(b, features, 16, mask), mask), nn.Input{Width: 16}
+		boundaries := head.NewBoundaries(b, e.Output(), 16, 32)
 		spans := head.NewSpans(b, boundaries, 16)
 		return e, []head.Head{
 			head.NewTags(b, e.Output(), scheme.Tags), boundaries, &spans, head.NewChains(b, &spans, hidden, len(scheme.Chains)),

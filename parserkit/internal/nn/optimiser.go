@@ -32,7 +32,7 @@ type moments struct {
 	isUsed   []bool
 }
 
-// NewOptimiser takes the weights of a network whose layers have about so many units.
+// NewOptimiser takes the weights of a network whose layers have about so many units. With zero, it whitens nothing.
 func NewOptimiser(w *Weights, width int) *Optimiser {
 	o := &Optimiser{weights: w, width: width, moments: map[*parameter]*moments{}}
 	for _, p := range w.parameters {
@@ -75,7 +75,7 @@ func (o *Optimiser) Step(workspaces []*Workspace, rate float64, workers int) {
 		}
 		weight, bias := sum.gradientOf(p)
 		adam.Apply(p.bias.Data, bias.Data, m.biasMean.Data, m.biasSquare.Data)
-		if p.use == asVector {
+		if p.use == asVector || o.width == 0 {
 			adam.Apply(p.weight.Data, weight.Data, m.mean.Data, m.square.Data)
 		} else {
 			m.apply(p.weight, weight, m.mean, adam.Clip, float32(rate*whitenedRate)/float32(o.width), adam.Keep)

@@ -33,15 +33,17 @@ func Decode(r *wire.Reader, scheme *xbar.Scheme, pretrained *encoder.Pretrained)
 		return n
 	}
 	size := Size{Embedding: width(), Hidden: width(), Span: width(), Match: width(), Layers: r.Below(maxLayers + 1)}
-	if size.Layers == 0 {
+	if size.Layers == 0 && pretrained == nil {
 		r.Fail("there are no layers")
 	}
 	m := &Model{size, pretrained, scheme, encoder.DecodeFeatures(r), &nn.Weights{}}
-	m.build(&nn.Workspace{}, nil)
-	m.weights.Decode(r)
+	if r.Err() == nil {
+		m.build(&nn.Workspace{}, nil)
+		m.weights.Decode(r)
+	}
 	return m
 }
 
 func (m *Model) String() string {
-	return fmt.Sprintf("%d layers of %d units each way, %d parameters", m.Layers, m.Hidden, m.weights.Count())
+	return fmt.Sprintf("LSTM layers: %d of %d units each way, %d parameters", m.Layers, m.Hidden, m.weights.Count())
 }

@@ -23,18 +23,27 @@ type Size struct {
 	Span, Match int
 }
 
-// The sizes of the span model for the fast effort, of those that vote with the grammars, and of one over a pretrained encoder.
+// The sizes of the span model for the fast effort, and of those that vote with the grammars.
 var (
-	QuickSize      = Size{Embedding: 64, Hidden: 64, Layers: 2, Span: 96, Match: 32}
-	FullSize       = Size{Embedding: 96, Hidden: 128, Layers: 2, Span: 192, Match: 64}
-	PretrainedSize = Size{Embedding: 192, Hidden: 128, Layers: 2, Span: 192, Match: 64}
+	QuickSize = Size{Embedding: 64, Hidden: 64, Layers: 2, Span: 96, Match: 32}
+	FullSize  = Size{Embedding: 96, Hidden: 128, Layers: 2, Span: 192, Match: 64}
 )
 
-// Multiplications returns about how many it takes to read one word.
-func (s Size) Multiplications() int {
+// PretrainedSizes are those of the models over a pretrained encoder. Beside its time theirs is nothing,
+// and one with an LSTM layer errs in other places than one without.
+var PretrainedSizes = []Size{
+	{Embedding: 256, Hidden: 128, Layers: 0, Span: 192, Match: 64},
+	{Embedding: 256, Hidden: 128, Layers: 1, Span: 192, Match: 64},
+}
+
+// Multiplications returns about how many it takes to read one word, beside those of a pretrained encoder, which may be nil.
+func (s Size) Multiplications(pretrained *encoder.Pretrained) int {
 	const tags, chains = 64, 256
-	state := 2 * s.Hidden
-	return 4*state*(s.Embedding+(s.Layers-1)*state+s.Layers*s.Hidden) + state*(2*(s.Span+s.Match)+tags) + s.Span*chains
+	state, ends := 2*s.Hidden, 2*(s.Span+s.Match)
+	if pretrained != nil {
+		return s.Embedding*(pretrained.Width()+2*ends+tags) + s.Layers*state*(5*s.Embedding+4*s.Hidden) + s.Span*chains
+	}
+	return 4*state*(s.Embedding+(s.Layers-1)*state+s.Layers*s.Hidden) + state*(ends+tags) + s.Span*chains
 }
 
 // Model is a network's weights, over a scheme.
@@ -61,18 +70,22 @@ type network struct {
 // build makes the layers in the order in which a file has their weights. The mask is nil but in training.
 func (m *Model) build(workspace *nn.Workspace, mask nn.Mask) *network {
 	b, n := nn.Builder{Weights: m.weights, Workspace: workspace}, &network{}
-	states, hidden := nn.Input{Width: 2 * m.Hidden, Bound: 1}, nn.Input{Width: m.Span, Bound: kernel.Unbounded}
+	hidden := nn.Input{Width: m.Span, Bound: kernel.Unbounded}
+	// A small model reads embeddings through LSTM layers, and a gap sees the states that arrive at it.
+	stack, states, side := encoder.NewLSTM, nn.Input{Width: 2 * m.Hidden, Bound: 1}, m.Hidden
 	if m.Pretrained == nil {
 		n.encoder = encoder.NewWords(b, m.features, m.Embedding, mask)
 	} else {
+		// Pretrained vectors have their context already, so they bypass the LSTM layers, and a gap sees both its words whole.
 		n.encoder = encoder.NewProjection(b, encoder.NewWords(b, m.features, m.Embedding, nil), m.Pretrained, mask)
+		stack, states, side = encoder.NewResidual, n.encoder.Output(), m.Embedding
 	}
-	boundaries := head.NewBoundaries(b, states, m.Span+m.Match)
+	boundaries := head.NewBoundaries(b, states, side, m.Span+m.Match)
 	n.tags = head.NewTags(b, states, m.scheme.Tags)
 	n.chains = head.NewChains(b, &n.spans, hidden, len(m.scheme.Chains))
 	n.functions = head.NewFunctions(b, &n.spans, hidden, len(m.scheme.Functions), len(m.scheme.Symbols))
 	n.spans = head.NewSpans(b, boundaries, m.Span)
-	n.encoder = encoder.NewLSTM(b, n.encoder, m.Layers, m.Hidden, mask)
+	n.encoder = stack(b, n.encoder, m.Layers, m.Hidden, mask)
 	n.heads = []head.Head{n.tags, boundaries, n.functions, n.chains, &n.spans}
 	return n
 }

@@ -62,7 +62,11 @@ func NewTrainer(scheme *xbar.Scheme, plan Plan, workers int) *Trainer {
 		m.weights.Restore(plan.Base.weights)
 	}
 	m.weights.Pack(workers)
-	t.optimiser = nn.NewOptimiser(m.weights, max(m.Hidden, QuickSize.Hidden))
+	whitenedWidth := max(m.Hidden, QuickSize.Hidden)
+	if m.Pretrained != nil {
+		whitenedWidth = 0 // Over pretrained vectors, plain Adam is both quicker and more accurate.
+	}
+	t.optimiser = nn.NewOptimiser(m.weights, whitenedWidth)
 	mask := nn.NewMask(plan.Dropout, t.random)
 	for range stepShards {
 		workspace := nn.NewTrainingWorkspace(m.weights, rand.New(rand.NewPCG(t.random.Uint64(), 3)))
