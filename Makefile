@@ -5,12 +5,12 @@ BUILD = go build -ldflags '-s -w -X main.version=$(VERSION)'
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
 # The packages that share memory between goroutines.
-CONCURRENT += ./internal/cli/parsing ./parserkit ./parserkit/internal/transformer
+CONCURRENT += ./internal/cli/parsing ./parserkit ./parserkit/internal/transformer ./parserkit/internal/encoder
 CONCURRENT += ./consumer ./producer ./internal/stream/worker
 CONCURRENT += ./plugin ./internal/kafka/registry ./internal/stream/hotswap ./internal/learning/sidecar
 CONCURRENT += ./internal/annotation/review ./internal/annotation/queue
 
-.PHONY: build run test test-race test-purego test-chart chaos check lint vet tsc breaking api baselines schemas docs english dist clean
+.PHONY: build run test test-race test-purego test-model test-chart chaos check lint vet tsc python breaking api baselines schemas docs english dist clean
 
 build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
@@ -27,6 +27,15 @@ test-race:
 test-purego:
 	go test -tags purego -vet=off ./parserkit/internal/kernel/...
 
+# Trains over a real encoder, which the program downloads (90 MB), and then checks that encoder's vectors against stored ones.
+MODEL = sentence-transformers/all-MiniLM-L6-v2
+test-model: export HF_HUB_CACHE = $(abspath bin/models)
+test-model: build
+	head -n 100 parserkit/english/model-labelled/plain.mrg | bin/treeline train --pretrained $(MODEL) -o bin/test-model.tlg -
+	echo 'Dogs bark.' | bin/treeline parse --effort best --grammar bin/test-model.tlg | grep -F '(S (NP (NNS Dogs)) (VP'
+	model=$$HF_HUB_CACHE/models--$(subst /,--,$(MODEL)); TREELINE_TEST_MODEL=$$model/snapshots/$$(cat $$model/refs/main) \
+		go test -count=1 -run MiniLM ./parserkit/internal/transformer
+
 # Helm and the Kubernetes types take over four CPU minutes to build, which is why `make test` leaves this out.
 test-chart: bin/tools/helm bin/tools/golangci-lint
 	cd tools/helm && GOFLAGS="$$(go env GOFLAGS) $(TOOL_FLAGS)" $(abspath bin/tools/golangci-lint) run ./strict
@@ -39,7 +48,7 @@ chaos: build
 	go run ./bench chaos --seed $(SEED) --commit-early --records 10000 --faults 10
 
 # Everything that CI checks without running it.
-check: vet lint breaking api tsc
+check: vet lint breaking api tsc python
 
 vet:
 	go vet ./...
@@ -59,6 +68,18 @@ tsc: $(WEB)/node_modules/.package-lock.json
 
 $(WEB)/node_modules/.package-lock.json: $(WEB)/package-lock.json
 	cd $(WEB) && npm ci --no-audit --no-fund --ignore-scripts
+
+# The scripts' own libraries are gigabytes, and are not installed, so mypy checks the scripts alone. It takes a folder at a time,
+# since two scripts share a name.
+PYTHON_FILES = $(shell git ls-files '*.py')
+
+python: bin/python/bin/mypy
+	bin/python/bin/ruff check $(PYTHON_FILES)
+	for folder in $(sort $(dir $(PYTHON_FILES))); do \
+		$< --cache-dir bin/mypy-cache --ignore-missing-imports --disallow-untyped-defs $$folder || exit 1; done
+
+bin/python/bin/mypy: tools/python/requirements.txt
+	python3 -m venv bin/python && bin/python/bin/pip install --quiet -r $< && touch $@
 
 # Each tool is pinned in tools/NAME/go.mod. They run for seconds, so they are built unoptimised, which is much quicker.
 # The standard library is the exception: CI has it compiled already.

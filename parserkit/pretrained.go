@@ -2,7 +2,6 @@ package parserkit
 
 import (
 	"cmp"
-	"fmt"
 	"os"
 	"path/filepath"
 
@@ -35,11 +34,7 @@ func (p Pretrained) layers() (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	layers, err := encoder.CheckConfig(config)
-	if err != nil {
-		return 0, fmt.Errorf("%s: %w", cmp.Or(p.Name, p.Dir), err)
-	}
-	return layers, nil
+	return encoder.CheckConfig(config)
 }
 
 func (p Pretrained) open(sentences [][]string) (*encoder.Pretrained, error) {

@@ -16,6 +16,7 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeAlias
 
@@ -106,9 +107,9 @@ def speeds(encode: Encoder, texts: list[list[int]]) -> list[float]:
 def word_vectors(encode: Encoder, texts: list[list[int]], ends: list[list[int]]) -> Floats:
     """Gives an array of words by layers by width."""
     words = []
-    for ids, word_ends in zip(texts, ends):
+    for ids, word_ends in zip(texts, ends, strict=True):
         states = np.concatenate(encode(np.array([ids])))[:, 1:]
-        words += [states[:, start:end].mean(1) for start, end in zip([0, *word_ends], word_ends)]
+        words += [states[:, start:end].mean(1) for start, end in pairwise([0, *word_ends])]
     return np.stack(words)
 
 

@@ -10,9 +10,8 @@ import (
 
 func newTrainCommand() *cobra.Command {
 	var (
-		f          trainFlags
-		opts       parserkit.TrainOptions
-		pretrained string
+		f    trainFlags
+		opts parserkit.TrainOptions
 	)
 	cmd := &cobra.Command{
 		Use:   "train -o FILE TREEBANK...",
@@ -30,14 +29,13 @@ The same trees and seed give the same file, on any number of cores. Ctrl-C saves
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			opts.FunctionTags, opts.Workers, opts.Seed, opts.Note = f.reading.FunctionTags, f.workers, f.seed, f.note
-			opts.Pretrained.Dir = pretrained
 			if err := opts.Validate(); err != nil {
 				return err
 			}
 			return f.run(cmd, paths, func(trees, dev []*tree.Tree, show func(parserkit.Progress)) (*parserkit.Grammar, error) {
-				if pretrained != "" {
+				if name := opts.Pretrained.Dir; name != "" {
 					var err error
-					if opts.Pretrained, err = training.FindPretrained(cmd.Context(), pretrained, cmd.ErrOrStderr()); err != nil {
+					if opts.Pretrained, err = training.FindPretrained(cmd.Context(), name, cmd.ErrOrStderr()); err != nil {
 						return nil, err
 					}
 				}
@@ -48,7 +46,7 @@ The same trees and seed give the same file, on any number of cores. Ctrl-C saves
 	}
 	f.register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&pretrained, "pretrained", "", "`name` on the Hugging Face hub, or folder, of an encoder to train over")
+	flags.StringVar(&opts.Pretrained.Dir, "pretrained", "", "`name` on the Hugging Face hub, or folder, of an encoder to train over")
 	flags.IntVar(&opts.Cycles, "cycles", 0, "`N` split-merge cycles for each grammar (default: what suits the treebank, at most 5)")
 	flags.IntVar(&opts.Grammars, "grammars", 0, "a product of `K` grammars (default: 4, or 2 from five cycles on)")
 	flags.BoolVar(&opts.NoSpanModel, "no-span-model", false, "train latent grammars alone, which parse worse and more slowly")

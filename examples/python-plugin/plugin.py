@@ -43,7 +43,7 @@ class ParserService:
     def parse(self, request: Message, _context: grpc.ServicerContext) -> Message:
         parses = self.model.parse([list(sentence.words) for sentence in request.sentences])
         response = message("ParseResponse")()
-        for sentence, parse in zip(request.sentences, parses):
+        for sentence, parse in zip(request.sentences, parses, strict=True):
             # To ignore them would give the caller a tree that it has ruled out.
             if any(sentence.tags) or sentence.constraints:
                 response.results.add(error="this model takes no tags or constraints")

@@ -57,11 +57,10 @@ func (f *folder) config(opts Options) error {
 	if !f.has(configFile) {
 		return errors.New("it has no " + configFile)
 	}
-	config, err := f.read(configFile)
-	if err != nil || opts.CheckConfig == nil {
-		return err
+	if opts.CheckConfig == nil {
+		return nil
 	}
-	return opts.CheckConfig(config)
+	return opts.CheckConfig(f.dir)
 }
 
 func (f *folder) tokeniser(opts Options) error {

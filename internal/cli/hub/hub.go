@@ -27,10 +27,9 @@ type Model struct {
 
 // Options may all be left out.
 type Options struct {
-	// CheckConfig gets config.json before anything else is fetched, and CheckTokeniser
-	// gets the folder before the weights are. An error from either is the end.
-	CheckConfig    func(config []byte) error
-	CheckTokeniser func(dir string) error
+	// CheckConfig gets the folder once it has config.json, and CheckTokeniser once it has all but the weights.
+	// An error from either is the end.
+	CheckConfig, CheckTokeniser func(dir string) error
 	// Progress gets a bar if it is a terminal. If it is not, Log gets a line now and then.
 	Progress io.Writer
 	Log      *slog.Logger

@@ -118,7 +118,7 @@ func TestANewRevisionFetchesOnlyWhatChangedAndCountsOnlyWhenWhole(t *testing.T) 
 
 func TestChecksComeBeforeTheWeights(t *testing.T) {
 	m := newMockHub(t)
-	_, err := Resolve(t.Context(), modelName, Options{CheckConfig: func(config []byte) error { return errors.New(string(config)) }})
+	_, err := Resolve(t.Context(), modelName, Options{CheckConfig: func(dir string) error { return errors.New(configIn(dir)) }})
 	if err == nil || !strings.HasSuffix(err.Error(), m.files[configFile]) {
 		t.Errorf("got %v", err)
 	}
@@ -169,7 +169,7 @@ func TestAFolderIsUsedAsItIs(t *testing.T) {
 	wantError(t, modelName, "no model.safetensors", "save_pretrained")
 	mustWrite(t, filepath.Join(modelName, weightsFile), weights)
 	var config string
-	model, err := Resolve(t.Context(), modelName, Options{CheckConfig: func(data []byte) error { config = string(data); return nil }})
+	model, err := Resolve(t.Context(), modelName, Options{CheckConfig: func(dir string) error { config = configIn(dir); return nil }})
 	if err != nil || model.Name != "tiny" || model.Revision != "" || config != "{}" {
 		t.Errorf("got %v, %v and the config %q", model, err, config)
 	}
@@ -334,4 +334,9 @@ func TestEnvironment(t *testing.T) {
 	if _, err := readEnvironment(); err == nil {
 		t.Error("an endpoint without a scheme was taken")
 	}
+}
+
+func configIn(dir string) string {
+	config, _ := os.ReadFile(filepath.Join(dir, configFile))
+	return strings.TrimPrefix(string(config), "\uFEFF")
 }

@@ -19,7 +19,9 @@ import (
 )
 
 // The fixtures were written by the release that brought in their format version. They never change.
-var fixtures = []string{"testdata/version-1.tlg", "testdata/version-1-no-span-model.tlg", "testdata/version-2.tlg"}
+var fixtures = []string{
+	"testdata/version-1.tlg", "testdata/version-1-no-span-model.tlg", "testdata/version-2.tlg", "testdata/version-2-encoder.tlg",
+}
 
 func read(t testing.TB, path string) []byte {
 	file, err := os.ReadFile(path)
@@ -53,8 +55,9 @@ func TestEveryFormatVersionOpensWhole(t *testing.T) {
 		if step := f.Provenance[0]; step.Trees != 80 || step.Note != "fixture" || f.Model.Part("grammar 2") == nil {
 			t.Errorf("%s: %+v, with the parts %q", path, step, f.Model.Names)
 		}
-		// The last fixture is the first in the newest format.
-		if again, err := f.Encode(); err != nil || f.Model.HasSpanModel() && !bytes.Equal(again, read(t, fixtures[len(fixtures)-1])) {
+		// version-2.tlg is version-1.tlg, written again.
+		same := strings.Replace(path, "version-1.", "version-2.", 1)
+		if again, err := f.Encode(); err != nil || f.Model.HasSpanModel() && !bytes.Equal(again, read(t, same)) {
 			t.Errorf("%s is not written whole; error %v", path, err)
 		}
 		adapted, err := learn.Adapt(t.Context(), f.Model, randombank.English(5, 3), nil, learn.Options{Workers: 1})
@@ -74,7 +77,8 @@ func TestEveryFormatVersionOpensWhole(t *testing.T) {
 // A stored weight must go on meaning what it did, which a plain sentence's tree alone would not show.
 func TestEveryFormatVersionKeepsItsConfidences(t *testing.T) {
 	words := strings.Fields("the sailor sold near a zork of the quiet in Oslo")
-	for i, want := range [][engine.Efforts]float64{{9.498, 8.457, 8.401}, {5.972, 5.972, 5.972}, {9.498, 8.457, 8.401}} {
+	sums := [][engine.Efforts]float64{{9.498, 8.457, 8.401}, {5.972, 5.972, 5.972}, {9.498, 8.457, 8.401}, {9.939, 9.857, 9.498}}
+	for i, want := range sums {
 		f, err := Decode(read(t, fixtures[i]))
 		if err != nil {
 			t.Fatal(err)
