@@ -5,7 +5,7 @@ BUILD = go build -ldflags '-s -w -X main.version=$(VERSION)'
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
 # The packages that share memory between goroutines.
-CONCURRENT += ./internal/cli/parsing ./parserkit ./parserkit/internal/transformer ./parserkit/internal/encoder
+CONCURRENT += ./internal/cli/parsing ./parserkit ./parserkit/internal/transformer ./parserkit/internal/encoder ./parserkit/internal/mapped
 CONCURRENT += ./consumer ./producer ./internal/stream/worker
 CONCURRENT += ./plugin ./internal/kafka/registry ./internal/stream/hotswap ./internal/learning/sidecar
 CONCURRENT += ./internal/annotation/review ./internal/annotation/queue

@@ -18,8 +18,6 @@ import (
 // pollInterval is the longest that a writer waits to be noticed. A library has no signal to call its own.
 const pollInterval = 100 * time.Millisecond
 
-const readWrite = unix.PROT_READ | unix.PROT_WRITE
-
 // mapping is a file over whole pages of an allocation, which it must not keep alive.
 type mapping struct {
 	start  weak.Pointer[byte]
@@ -54,7 +52,7 @@ func mapFile(path string) []byte {
 	// A finaliser, unlike a cleanup, runs before the allocator can hand the pages out again.
 	runtime.SetFinalizer(&allocation[0], func(first *byte) { m.unmap(unsafe.Add(unsafe.Pointer(first), offset)) })
 	start := unsafe.Pointer(&data[0])
-	if _, err := unix.MmapPtr(int(file.Fd()), 0, start, uintptr(m.length), readWrite, unix.MAP_PRIVATE|unix.MAP_FIXED); err != nil {
+	if m.replace(start, int(file.Fd()), 0, nil) != nil {
 		m.unmap(start) // The failure may have left a hole.
 		return nil
 	}
@@ -91,13 +89,10 @@ func (m *mapping) poll() (again bool) {
 
 // detach puts a copy in the mapping's place, in one step, so that readers notice nothing. Then it lets the writer in.
 func (m *mapping) detach(start *byte) error {
-	length := uintptr(m.length)
-	private, err := unix.MmapPtr(-1, 0, nil, length, readWrite, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
-	if err != nil {
-		return err
-	}
-	_, readErr := m.file.ReadAt(unsafe.Slice((*byte)(private), m.info.Size()), 0)
-	_, moveErr := unix.MremapPtr(private, length, unsafe.Pointer(start), length, unix.MREMAP_MAYMOVE|unix.MREMAP_FIXED)
+	var readErr error
+	moveErr := m.replace(unsafe.Pointer(start), -1, unix.MAP_ANONYMOUS, func(pages []byte) {
+		_, readErr = m.file.ReadAt(pages[:m.info.Size()], 0)
+	})
 	// There is no lease to end if the writer has stopped waiting, which by default it does after 45 seconds.
 	if _, err := unix.FcntlInt(m.file.Fd(), unix.F_SETLEASE, unix.F_UNLCK); err != nil {
 		if now, err := m.file.Stat(); err != nil || !now.ModTime().Equal(m.info.ModTime()) {
@@ -114,10 +109,28 @@ func (m *mapping) unmap(start unsafe.Pointer) {
 	if m.file == nil {
 		return
 	}
-	if _, err := unix.MmapPtr(-1, 0, start, uintptr(m.length), readWrite, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_FIXED); err != nil {
+	if err := m.replace(start, -1, unix.MAP_ANONYMOUS, nil); err != nil {
 		panic(fmt.Sprintf("cannot unmap %s: %v", m.file.Name(), err))
 	}
 	m.close()
+}
+
+// replace makes a new mapping, lets fill write to it if that is not nil, and moves it over the allocation's pages.
+func (m *mapping) replace(start unsafe.Pointer, fd, flags int, fill func(pages []byte)) error {
+	length := uintptr(m.length)
+	pages, err := unix.MmapPtr(fd, 0, nil, length, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|flags)
+	if err != nil {
+		return err
+	}
+	if fill != nil {
+		fill(unsafe.Slice((*byte)(pages), length))
+	}
+	// The wrappers turn the result into a pointer, and under -race Go aborts at one that leads into its heap.
+	const move = unix.MREMAP_MAYMOVE | unix.MREMAP_FIXED
+	if _, _, errno := unix.Syscall6(unix.SYS_MREMAP, uintptr(pages), length, length, move, uintptr(start), 0); errno != 0 {
+		return errors.Join(errno, unix.MunmapPtr(pages, length))
+	}
+	return nil
 }
 
 // close ends the lease by itself, because a mapping or a child process may hold the file open.
