@@ -35,7 +35,7 @@ func (r *Registry) Publish(ctx context.Context, by Author, file []byte, origin O
 	}
 	sum, chunks := sha256.Sum256(file), slices.Collect(slices.Chunk(file, chunkSize))
 	store := r.storeWhole
-	if startsWithEncoder(file) {
+	if HasEncoder(file) {
 		store = r.storeShared
 	}
 	upload, err := store(ctx, by, chunks)
@@ -57,9 +57,9 @@ func (r *Registry) Publish(ctx context.Context, by Author, file []byte, origin O
 	return version, nil
 }
 
-// startsWithEncoder picks the files that are worth sharing, and that no release without shared chunks could use anyway.
-// Any other is stored as those releases expect, so that they can run it, or say what is wrong with it.
-func startsWithEncoder(file []byte) bool {
+// HasEncoder reports whether a file is a grammar that starts with a pretrained encoder. Only those share chunks: any other
+// is stored as the first release expects, so that it can run the file, or say what is wrong with it.
+func HasEncoder(file []byte) bool {
 	const firstSection = 20
 	return len(file) > firstSection && bytes.HasPrefix(file, []byte("TREELINE")) && bytes.HasPrefix(file[firstSection:], []byte("\x07encoder"))
 }

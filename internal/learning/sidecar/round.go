@@ -95,6 +95,9 @@ func (r *round) trainAndEvaluate(ctx context.Context, sentences []corrections.Se
 	if err != nil {
 		return nil, err
 	}
+	if r.base = nil; registry.HasEncoder(base.Bytes()) {
+		r.base = base
+	}
 	rival := base
 	if r.decision.GetRival() != r.decision.GetBase() {
 		if rival, err = r.load(ctx, r.decision.GetRival()); err != nil {
@@ -134,7 +137,14 @@ func (r *round) adapt(ctx context.Context, base *parserkit.Grammar, trees []*tre
 }
 
 func (r *round) load(ctx context.Context, version string) (*parserkit.Grammar, error) {
-	file, err := r.registry.Fetch(ctx, version)
+	var similar []byte
+	if r.base != nil {
+		if r.base.Version() == version {
+			return r.base, nil
+		}
+		similar = r.base.Bytes()
+	}
+	file, err := r.registry.FetchLike(ctx, version, similar)
 	if err != nil {
 		return nil, err
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/service"
+	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
@@ -36,6 +37,8 @@ type sidecar struct {
 	metrics    *metrics
 	started    time.Time
 	caughtUp   atomic.Bool
+	// base is that of the last round, if it has a pretrained encoder, whose vectors stay cached only while it lives.
+	base *parserkit.Grammar
 }
 
 // Run runs a sidecar until ctx ends. It adds its metrics and its readiness check to the server.

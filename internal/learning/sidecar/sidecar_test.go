@@ -62,6 +62,24 @@ func TestOnlyABetterGrammarIsPublished(t *testing.T) {
 	awaitMetric(t, server, `treeline_sidecar_rounds_total{outcome="published"} 1`)
 }
 
+func TestABaseWithAnEncoderIsKeptBetweenRounds(t *testing.T) {
+	t.Parallel()
+	s := newEmptySite(t)
+	base, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(1, 20), parserkit.TrainOptions{
+		Cycles: 1, Grammars: 1, Pretrained: parserkit.Pretrained{Dir: "../../../parserkit/internal/transformer/testdata/bert"},
+	})
+	must(t, err)
+	s.release(base.Bytes())
+	v, _ := s.registry.State().Version(base.Version())
+	s.start()
+	s.correct(medical)
+	s.retrain(Published)
+	// Without its first chunk, which no other version has borrowed, the base cannot be fetched again.
+	s.Write(producer.Record{Topic: s.Topics.Grammars, Key: []byte("chunk/" + v.GetUpload() + "/0")})
+	s.correct(toybank.Medical.Trees(4, 5))
+	s.retrain(Rejected)
+}
+
 // The corrections have the base's own brackets, so function tags are all that there is to gain.
 func TestFunctionTagsAreLearned(t *testing.T) {
 	t.Parallel()
