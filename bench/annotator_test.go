@@ -4,14 +4,13 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/draft"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 func TestAnnotatorsCountEachMendOnce(t *testing.T) {
 	read := func(bracketed string) draft.Draft {
 		d, err := draft.FromText(bracketed)
-		if err != nil {
-			t.Fatal(err)
-		}
+		check.NoError(t, err)
 		return d
 	}
 	// One tag and one label are wrong, and the PP ends too soon, which takes one edit or two.

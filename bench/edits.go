@@ -158,7 +158,7 @@ func timeEdits(ctx context.Context, grammarPath string, calls []editCall) ([]tim
 	if err != nil {
 		return nil, err
 	}
-	defer kafka.Fake.Close()
+	defer kafka.Close()
 	server, err := rig.Start(rig.Command(program,
 		"review", "--brokers", kafka.Brokers[0], "--http-listen", "127.0.0.1:0", "--grammar", grammarPath))
 	if err != nil {

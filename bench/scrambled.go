@@ -5,9 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"math/rand/v2"
-	"os"
 	"runtime"
 	"strconv"
 
@@ -16,11 +14,11 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/files/treebank"
-	"github.com/treeline-nlp/treeline/internal/kafka/broker"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/learning/sidecar"
 	"github.com/treeline-nlp/treeline/internal/service"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
@@ -84,23 +82,11 @@ func (s scrambledTrial) run(ctx context.Context) (rounds []trialRound, err error
 	if err != nil {
 		return nil, err
 	}
-	dir, err := os.MkdirTemp("", "treeline-bench")
+	kafka, err := rig.StartKafka(ctx, 1)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	embedded, err := broker.Start("127.0.0.1:0", dir, slog.Default())
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, embedded.Close()) }()
-	c, err := (&cluster.Settings{Brokers: []string{embedded.Address()}}).Open(nil)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := c.CreateTopics(ctx, cluster.Layout{Partitions: 1}); err != nil {
-		return nil, err
-	}
+	defer kafka.Close()
 	server, err := service.Listen("127.0.0.1:0")
 	if err != nil {
 		return nil, err
@@ -111,10 +97,10 @@ func (s scrambledTrial) run(ctx context.Context) (rounds []trialRound, err error
 	cfg.After, cfg.Every, cfg.Cores, cfg.Regression = 0, 0, runtime.GOMAXPROCS(0), s.regression
 	ctx, stop := context.WithCancel(ctx)
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return sidecar.Run(ctx, cfg, c, server) })
+	group.Go(func() error { return sidecar.Run(ctx, cfg, kafka.Cluster, server) })
 	group.Go(func() (err error) {
 		defer stop()
-		rounds, err = s.feed(ctx, c, simulated)
+		rounds, err = s.feed(ctx, kafka.Cluster, simulated)
 		return err
 	})
 	err = group.Wait()

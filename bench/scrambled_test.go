@@ -5,19 +5,16 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 )
 
 func TestScrambledCorrectionsDoNoHarm(t *testing.T) {
 	base, err := toybank.Grammar(t.Context())
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	write := func(name string, content []byte) string {
 		path := filepath.Join(t.TempDir(), name)
-		if err := os.WriteFile(path, content, 0o600); err != nil {
-			t.Fatal(err)
-		}
+		check.NoError(t, os.WriteFile(path, content, 0o600))
 		return path
 	}
 	grammar, regression := write("base.tlg", base.Bytes()), write("regression.mrg", []byte(toybank.Text(toybank.Everyday.Trees(2, 30))))
@@ -32,9 +29,7 @@ func TestScrambledCorrectionsDoNoHarm(t *testing.T) {
 			trial.grammar, trial.batch, trial.seed = grammar, 100, 1
 			trial.pool, trial.cleanDev = toybank.Medical.Trees(3, 300), toybank.Medical.Trees(4, 50)
 			rounds, err := trial.run(t.Context())
-			if err != nil {
-				t.Fatal(err)
-			}
+			check.NoError(t, err)
 			printTrial(t.Output(), rounds)
 			if err := trial.judge(rounds); err != nil {
 				t.Error(err)

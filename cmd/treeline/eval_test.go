@@ -4,7 +4,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"runtime"
 	"strings"
 	"syscall"
@@ -20,8 +19,7 @@ func TestASignalEndsEvalWithNoScore(t *testing.T) {
 		t.Skip("Windows cannot send a process a signal")
 	}
 	trees := strings.Repeat("(ROOT (S (NP (NNS Dogs)) (VP (VBP bark))))\n", 10_000)
-	gold := filepath.Join(t.TempDir(), "gold.mrg")
-	check.NoError(t, os.WriteFile(gold, []byte(trees), 0o600))
+	gold := tempFile(t, trees)
 	var score strings.Builder
 	cmd := exec.Command(os.Args[0], "eval", gold, "-")
 	cmd.Stdout = &score

@@ -5,19 +5,16 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"
 )
 
 func TestPublishRecordsTheBaseThatTheFileNames(t *testing.T) {
 	base, err := toybank.Grammar(t.Context())
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	adapted, err := parserkit.Adapt(t.Context(), base, toybank.Legal.Trees(1, 10), parserkit.AdaptOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	o := operator{t, brokertest.Start(t).Brokers[0]}
 	o.run("", "grammar", "publish", tempFile(t, string(adapted.Bytes())))
 	if got := o.list().Versions[0]; got.Version != adapted.Version() || got.Base != base.Version() {
@@ -43,9 +40,8 @@ func TestGrammarCommands(t *testing.T) {
 		"cannot be negative": {"list", "--last", "-1"},
 		"has been published": {"activate", "0000"},
 	} {
-		if _, err := o.try("", append([]string{"grammar"}, args...)...); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%v: got %v, want %q", args, err, want)
-		}
+		_, err := o.try("", append([]string{"grammar"}, args...)...)
+		check.ErrorContains(t, err, want)
 	}
 	if back := o.run("", "grammar", "rollback"); back != first || o.list().Active != first {
 		t.Errorf("rolled back to %s", back)

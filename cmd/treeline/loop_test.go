@@ -3,17 +3,15 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"io"
-	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
@@ -40,70 +38,46 @@ func (o operator) run(stdin string, args ...string) string {
 }
 
 func (o operator) list() (report registry.Report) {
-	if err := json.Unmarshal([]byte(o.run("", "grammar", "list", "--format", "json")), &report); err != nil {
-		o.t.Fatal(err)
-	}
+	check.NoError(o.t, json.Unmarshal([]byte(o.run("", "grammar", "list", "--format", "json")), &report))
 	return report
 }
 
 func tempFile(t *testing.T, content string) string {
 	path := filepath.Join(t.TempDir(), "file")
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.WriteFile(path, []byte(content), 0o600))
 	return path
 }
 
 // toyGrammar has a span model, which toybank.Grammar lacks, so that the sidecar tunes that too.
 func toyGrammar(t *testing.T) string {
 	g, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(1, 100), parserkit.TrainOptions{Cycles: 1, Grammars: 1})
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	return tempFile(t, string(g.Bytes()))
 }
 
-// startDevProcess returns the addresses of the broker and of HTTP.
-func startDevProcess(t *testing.T, flags ...string) (kafka, web string) {
-	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	dev := exec.Command(os.Args[0], "dev", "--data-dir", t.TempDir(), "--kafka-listen", "127.0.0.1:0", "--http-listen", "127.0.0.1:0")
-	dev.Args, dev.Stderr = append(dev.Args, flags...), log
-	if err := dev.Start(); err != nil {
-		t.Fatal(err)
-	}
-	var written []byte
+// startDev returns once the broker and HTTP have their addresses.
+func startDev(t *testing.T, flags ...string) *rig.Process {
+	args := []string{"dev", "--data-dir", t.TempDir(), "--kafka-listen", "127.0.0.1:0", "--http-listen", "127.0.0.1:0"}
+	dev, err := rig.Start(rig.Command(os.Args[0], append(args, flags...)...))
+	check.NoError(t, err)
 	t.Cleanup(func() {
-		_, _, _ = dev.Process.Kill(), dev.Wait(), log.Close()
-		if written, _ = os.ReadFile(log.Name()); t.Failed() {
-			t.Log(string(written))
+		dev.Kill()
+		if t.Failed() {
+			t.Log(dev.Stderr.String())
 		}
 	})
-	addresses := regexp.MustCompile(`kafka=(\S+) http=(\S+) `)
-	brokertest.Eventually(t, "dev is up", func() bool {
-		written, _ = os.ReadFile(log.Name())
-		return addresses.Match(written)
-	})
-	found := addresses.FindStringSubmatch(string(written))
-	return found[1], found[2]
+	brokertest.Eventually(t, "dev is up", func() bool { return dev.Address("kafka") != "" && dev.Address("http") != "" })
+	return dev
 }
 
 func TestCorrectionsImproveTheStreamWithNoRestart(t *testing.T) {
-	kafka, web := startDevProcess(t)
-	o := operator{t, kafka}
+	dev := startDev(t)
+	o := operator{t, dev.Address("kafka")}
 	gold, sent := toybank.Medical.Trees(2, 20), 0
 	// score waits for the worker to swap, streams sentences that are never corrected, and returns their F1.
 	score := func(version string) float64 {
 		brokertest.Eventually(t, "the worker has "+version, func() bool {
-			response, err := http.Get("http://" + web + "/metrics")
-			if err != nil {
-				t.Fatal(err)
-			}
-			defer response.Body.Close()
-			page, _ := io.ReadAll(response.Body)
-			return strings.Contains(string(page), fmt.Sprintf("treeline_grammar_info{version=%q} 1", version))
+			return dev.Metric(fmt.Sprintf("treeline_grammar_info{version=%q}", version)) == 1
 		})
 		var lines strings.Builder
 		for _, want := range gold {

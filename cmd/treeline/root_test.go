@@ -3,8 +3,6 @@ package main
 import (
 	"encoding/json"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -55,8 +53,7 @@ func TestVariablesStandInForFlags(t *testing.T) {
 func TestParsesCanBeScored(t *testing.T) {
 	parsed, err := runRoot(t, newRootCommand(), "Dogs bark. Cats (mostly) purr.", "parse")
 	check.NoError(t, err)
-	gold := filepath.Join(t.TempDir(), "gold")
-	check.NoError(t, os.WriteFile(gold, []byte(parsed), 0o600))
+	gold := tempFile(t, parsed)
 	out, err := runRoot(t, newRootCommand(), parsed, "eval", "--format", "json", gold, "-")
 	var report struct{ F1, Sentences float64 }
 	if err != nil || json.Unmarshal([]byte(out), &report) != nil || report.F1 != 100 || report.Sentences != 2 {

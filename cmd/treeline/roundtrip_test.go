@@ -1,11 +1,9 @@
 package main
 
 import (
-	"bytes"
 	"encoding/json"
 	"flag"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"net/http"
 	"net/url"
@@ -17,6 +15,8 @@ import (
 	"github.com/treeline-nlp/treeline/internal/annotation/draft"
 	"github.com/treeline-nlp/treeline/internal/files/treebank"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
+	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
@@ -47,9 +47,7 @@ func annotatedTree(random *rand.Rand, number int) string {
 func roundTripTrees(t *testing.T, random *rand.Rand) (trees []string) {
 	if *roundTripBank != "" {
 		err := treebank.Each([]string{*roundTripBank}, treebank.Options{}, func(e treebank.Entry) { trees = append(trees, e.Text) })
-		if err != nil {
-			t.Fatal(err)
-		}
+		check.NoError(t, err)
 		return trees[:min(len(trees), 1000)]
 	}
 	for number := range 80 {
@@ -62,27 +60,21 @@ var fairRefusal = regexp.MustCompile(`would orphan|cannot be split|would turn a 
 
 // editor calls the review page's API.
 type editor struct {
-	t       *testing.T
-	address string
-	made    map[draft.Kind]int
+	t    *testing.T
+	dev  *rig.Process
+	made map[draft.Kind]int
 }
 
 // call reports whether the request was granted. An edit may be refused.
 func (e editor) call(method, path string, body, answer any) bool {
 	e.t.Helper()
 	encoded, _ := json.Marshal(body)
-	request, _ := http.NewRequestWithContext(e.t.Context(), method, "http://"+e.address+"/api/"+path, bytes.NewReader(encoded))
-	request.Header.Set("Treeline-Annotator", "a")
-	response, err := http.DefaultClient.Do(request)
-	if err != nil {
-		e.t.Fatal(err)
-	}
-	defer response.Body.Close()
-	text, _ := io.ReadAll(response.Body)
-	if response.StatusCode == http.StatusBadRequest && !fairRefusal.Match(text) {
+	status, text, err := e.dev.Call(method+" /api/"+path, http.Header{"Treeline-Annotator": {"a"}}, string(encoded))
+	check.NoError(e.t, err)
+	if status == http.StatusBadRequest && !fairRefusal.MatchString(text) {
 		e.t.Fatalf("%s was refused: %s", encoded, text)
 	}
-	return response.StatusCode == http.StatusOK && json.Unmarshal(text, answer) == nil
+	return status == http.StatusOK && json.Unmarshal([]byte(text), answer) == nil
 }
 
 func (e editor) edit(d draft.Draft, edit draft.Edit, manual bool) (next draft.Draft, ok bool) {
@@ -157,8 +149,8 @@ func withoutLayout(text string) string {
 }
 
 func TestTreesComeBackAsTheyWereSent(t *testing.T) {
-	kafka, web := startDevProcess(t, "--retrain-after", "0")
-	o, page, random := operator{t, kafka}, editor{t, web, map[draft.Kind]int{}}, rand.New(rand.NewPCG(1, 2))
+	dev := startDev(t, "--retrain-after", "0")
+	o, page, random := operator{t, dev.Address("kafka")}, editor{t, dev, map[draft.Kind]int{}}, rand.New(rand.NewPCG(1, 2))
 	if *roundTripBank == "" {
 		o.run("", "grammar", "publish", toyGrammar(t))
 	}

@@ -10,28 +10,22 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func load(t *testing.T, b *brokertest.Broker, decoder schemas.Decoder) string {
 	t.Helper()
 	store, _, err := corrections.NewReader(b.Cluster, decoder).Load(t.Context())
-	must(t, err)
+	check.NoError(t, err)
 	return export(store.Sentences())
 }
 
 func read(t *testing.T, annotator, text string) []*schemas.Correction {
 	t.Helper()
 	all, err := corrections.FileReader{Annotator: annotator}.Read([]string{"-"}, strings.NewReader(text))
-	must(t, err)
+	check.NoError(t, err)
 	return all
 }
 
@@ -45,9 +39,9 @@ func TestOrderHoldsAcrossPartitions(t *testing.T) {
 	for partition := range 7 {
 		b.Write(producer.Record{Topic: b.Topics.Corrections, Partition: partition, Value: []byte(by("a", high).value)})
 	}
-	must(t, corrections.Withdraw(t.Context(), b.Cluster, []*schemas.Correction{{Id: "d", Annotator: "a"}}))
+	check.NoError(t, corrections.Withdraw(t.Context(), b.Cluster, []*schemas.Correction{{Id: "d", Annotator: "a"}}))
 	want := strings.Join(trees, "\n")
-	must(t, corrections.Send(t.Context(), b.Cluster, read(t, "a", want)))
+	check.NoError(t, corrections.Send(t.Context(), b.Cluster, read(t, "a", want)))
 	if got := load(t, b, schemas.Decoder{}); got != want {
 		t.Errorf("got\n%s", got)
 	}
@@ -56,7 +50,7 @@ func TestOrderHoldsAcrossPartitions(t *testing.T) {
 func TestEncodingIsOnlyForOtherProducers(t *testing.T) {
 	b := brokertest.Start(t)
 	b.Write(producer.Record{Topic: b.Topics.Corrections, Value: []byte("(ROOT (N caf\xe9))")})
-	must(t, corrections.Send(t.Context(), b.Cluster, read(t, "a", "(ROOT (N thé))")))
+	check.NoError(t, corrections.Send(t.Context(), b.Cluster, read(t, "a", "(ROOT (N thé))")))
 	if got := load(t, b, schemas.Decoder{Encoding: "windows-1252"}); got != "(ROOT (N café))\n(ROOT (N thé))" {
 		t.Errorf("got %s", got)
 	}
@@ -65,9 +59,9 @@ func TestEncodingIsOnlyForOtherProducers(t *testing.T) {
 // The fixtures are a topic that the first release wrote, a key and a value a line, and its export. They must never be changed.
 func TestStoredCorrectionsGiveTheSameTrees(t *testing.T) {
 	topic, err := os.ReadFile("testdata/v1/topic.tsv")
-	must(t, err)
+	check.NoError(t, err)
 	exported, err := os.ReadFile("testdata/v1/export.mrg")
-	must(t, err)
+	check.NoError(t, err)
 	b, want := brokertest.Start(t), strings.TrimSpace(string(exported))
 	for line := range strings.Lines(string(topic)) {
 		key, value, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
@@ -79,7 +73,7 @@ func TestStoredCorrectionsGiveTheSameTrees(t *testing.T) {
 
 	// That release dropped this tree's trace and ID. Sending it again mends it, in its place.
 	const whole, stored = "( (IP-MAT (NP-SBJ *pro*) (VB 行く)) (ID 1_test;JP))", "(ROOT (IP-MAT (VB 行く)))"
-	must(t, corrections.Send(t.Context(), b.Cluster, read(t, "a", whole)))
+	check.NoError(t, corrections.Send(t.Context(), b.Cluster, read(t, "a", whole)))
 	if got := load(t, b, schemas.Decoder{}); !strings.Contains(want, stored) || got != strings.Replace(want, stored, whole, 1) {
 		t.Errorf("got\n%s", got)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -120,9 +121,8 @@ func TestMalformedRecordsSayWhy(t *testing.T) {
 		"its id is empty":         {key: `["",0,"a"]`},
 		"could never withdraw it": {key: withdrawal("b").key, value: by("a", high).value},
 	} {
-		if _, err := r.read(0); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want an error with %q", err, want)
-		}
+		_, err := r.read(0)
+		check.ErrorContains(t, err, want)
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 // The tokens are: 0 I, 1 saw, 2 a, 3 man, 4 with, 5 it, 6 the full stop.
@@ -13,9 +15,7 @@ const saw = "(S (NP (P I)) (VP (V saw) (NP (D a) (N man)) (PP (I with) (NP (P it
 func read(t testing.TB, bracketed string) Draft {
 	t.Helper()
 	d, err := FromText(bracketed)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	if len(d.Outer) == 0 {
 		d.Outer = nil
 	}
@@ -127,9 +127,8 @@ func TestRefusedEdits(t *testing.T) {
 		"cannot be read":          {Kind: Rewrite, Tree: saw[:20]},
 		`word 4 is "men"`:         {Kind: Rewrite, Tree: strings.Replace(saw, "man", "men", 1)},
 	} {
-		if _, err := read(t, saw).Apply(e); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%+v: got %v, want %q", e, err, want)
-		}
+		_, err := read(t, saw).Apply(e)
+		check.ErrorContains(t, err, want)
 	}
 }
 

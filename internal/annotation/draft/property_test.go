@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 )
 
@@ -89,9 +90,7 @@ func TestNoEditsYieldAnInvalidTree(t *testing.T) {
 // FuzzApply covers what a client can send: any draft, and any edit.
 func FuzzApply(f *testing.F) {
 	seed, err := json.Marshal(apply(f, read(f, saw), Edit{Kind: Remove, Span: Span{2, 4}}))
-	if err != nil {
-		f.Fatal(err)
-	}
+	check.NoError(f, err)
 	f.Add(seed, `{"kind":"move","start":4,"end":6,"parent":0}`)
 	annotated, _ := json.Marshal(read(f, seen))
 	f.Add(annotated, `{"kind":"remove","start":2,"end":3}`)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/parserkit"
 )
 
@@ -22,9 +23,7 @@ func reparse(t *testing.T, d Draft, answer string, confidence float64, edits ...
 		asked = s
 		return parsed, s.Validate()
 	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	return next, asked
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -30,9 +31,7 @@ func record(t *testing.T, b *brokertest.Broker, id, word string, confidence floa
 	r, err := selector.Record(b.Topics.Review, schemas.Protobuf, &schemas.Tree{
 		Id: id, Confidence: confidence, Grammar: "old", Tree: treeOf(word), Tokens: []*schemas.Token{{Text: word}, {Text: "runs"}},
 	}, reason)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	return r
 }
 
@@ -53,22 +52,15 @@ func start(t *testing.T, b *brokertest.Broker, overlap float64) *Queue {
 	q := New(Config{Overlap: overlap, Lease: time.Hour}, b.Cluster)
 	ended := make(chan error)
 	go func() { ended <- q.Run(t.Context()) }()
-	t.Cleanup(func() { must(t, <-ended) })
-	must(t, q.Sync(t.Context()))
+	t.Cleanup(func() { check.NoError(t, <-ended) })
+	check.NoError(t, q.Sync(t.Context()))
 	return q
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 func expect(t *testing.T, q *Queue, annotator, want string) {
 	t.Helper()
 	s, err := q.Next(t.Context(), annotator, sameGrammar)
-	must(t, err)
+	check.NoError(t, err)
 	if s == nil && want != "" || s != nil && s.ID != want {
 		t.Fatalf("%s got %+v, want %q", annotator, s, want)
 	}
@@ -78,7 +70,7 @@ func save(t *testing.T, q *Queue, annotator, id, bracketed string) {
 	t.Helper()
 	c := &schemas.Correction{Id: id, Tree: bracketed}
 	key, err := corrections.Complete(c, annotator)
-	must(t, errors.Join(err, q.Save(t.Context(), key, c)))
+	check.NoError(t, errors.Join(err, q.Save(t.Context(), key, c)))
 }
 
 func named(id string) corrections.Key {
@@ -97,7 +89,7 @@ func TestStateIsRebuiltFromTheTopics(t *testing.T) {
 	expect(t, q, "one", "a")
 	save(t, q, "one", "a", treeOf("a"))
 	expect(t, q, "one", "b")
-	must(t, q.Skip(t.Context(), "one", named("b")))
+	check.NoError(t, q.Skip(t.Context(), "one", named("b")))
 	expect(t, q, "one", "c")
 
 	q = start(t, b, 0)
@@ -146,7 +138,7 @@ func TestTwoTextsWithOneIDAreTwoSentences(t *testing.T) {
 	b.Write(record(t, b, "a", "other", 0.5, selector.Doubtful))
 	q := start(t, b, 0)
 	expect(t, q, "one", "a")
-	must(t, q.Skip(t.Context(), "one", named("a")))
+	check.NoError(t, q.Skip(t.Context(), "one", named("a")))
 	expect(t, q, "one", "a")
 	save(t, q, "one", "a", treeOf("other"))
 	expect(t, q, "one", "")
@@ -175,7 +167,7 @@ func writeExpiredClaims(t *testing.T, b *brokertest.Broker) {
 	var expired []producer.Record
 	for i := range expiredClaims {
 		r, err := claimKey{named(fmt.Sprint(i)), "gone"}.record(b.Topics.Control, &schemas.Claim{})
-		must(t, err)
+		check.NoError(t, err)
 		expired = append(expired, r)
 	}
 	b.Write(expired...)
@@ -188,13 +180,13 @@ func TestStaleClaimsAreDeleted(t *testing.T) {
 	q := start(t, b, 0)
 	for _, id := range []string{"a", "b"} {
 		expect(t, q, "one", id)
-		must(t, q.Skip(t.Context(), "one", named(id)))
+		check.NoError(t, q.Skip(t.Context(), "one", named(id)))
 	}
 	expect(t, q, "one", "c")
 	expect(t, q, "two", "a")
 	save(t, q, "two", "a", treeOf("a"))
-	must(t, q.clean(t.Context()))
-	must(t, q.Sync(t.Context()))
+	check.NoError(t, q.clean(t.Context()))
+	check.NoError(t, q.Sync(t.Context()))
 	left, _ := claimsOn(b)
 	q.mu.Lock()
 	if want := []string{`["claim","b",0,"one"]`, `["claim","c",0,"one"]`}; !slices.Equal(left, want) || len(q.state.claims) != len(want) {
@@ -209,7 +201,7 @@ func TestARestartDeletesNoClaimTwice(t *testing.T) {
 	writeExpiredClaims(t, b)
 	start(t, b, 0)
 	b.Read(b.Topics.Control, 2*expiredClaims)
-	must(t, start(t, b, 0).clean(t.Context()))
+	check.NoError(t, start(t, b, 0).clean(t.Context()))
 	if left, records := claimsOn(b); len(left) > 0 || records != 2*expiredClaims {
 		t.Errorf("%d claims are left, in %d records", len(left), records)
 	}
@@ -220,7 +212,7 @@ func TestWithdrawalPutsASentenceBack(t *testing.T) {
 	q := start(t, doubtful(t, "a"), 0)
 	save(t, q, "one", "known by its words", treeOf("a"))
 	expect(t, q, "two", "")
-	must(t, q.Withdraw(t.Context(), q.Find("one", named("known by its words"))))
+	check.NoError(t, q.Withdraw(t.Context(), q.Find("one", named("known by its words"))))
 	expect(t, q, "two", "a")
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/annotation/draft"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/producer"
 )
@@ -122,7 +123,7 @@ func TestRollbackGoesBackOneStep(t *testing.T) {
 	s := startSite(t)
 	first := s.registry.State().Active()
 	second, err := train(toybank.Contrary.Trees(1, 20))
-	must(t, err)
+	check.NoError(t, err)
 	s.publish(second)
 	body := `{"active": "` + second.Version() + `"}`
 	s.expect(200, first, "POST api/grammars/rollback", body)
@@ -195,8 +196,6 @@ func TestLoadNamesEachProblem(t *testing.T) {
 	cfg.Overlap = 5
 	err := cfg.Load()
 	for _, want := range []string{"16 or more", `--trusted-proxies has "proxy"`, "--overlap", "--lease", "go together"} {
-		if err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%v does not say %q", err, want)
-		}
+		check.ErrorContains(t, err, want)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 // startBrowser returns a headless Chromium: the one that CHROMIUM names, or else one on the path.
@@ -43,7 +44,7 @@ func startBrowser(t *testing.T) context.Context {
 	t.Cleanup(closeAllocator)
 	browser, closeBrowser := chromedp.NewContext(allocator)
 	t.Cleanup(closeBrowser)
-	must(t, chromedp.Do(browser))
+	check.NoError(t, chromedp.Do(browser))
 	return browser
 }
 
@@ -57,7 +58,7 @@ type tab struct {
 func openTab(browser context.Context, t *testing.T, url string) *tab {
 	t.Helper()
 	ctx, closeTab := chromedp.NewContext(browser)
-	must(t, chromedp.Do(ctx))
+	check.NoError(t, chromedp.Do(ctx))
 	messages, ended := chromedp.Console(ctx), make(chan struct{})
 	go func() {
 		defer close(ended)
@@ -80,7 +81,7 @@ func (b *tab) do(actions ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
 	ctx, cancel := context.WithTimeout(b.ctx, brokertest.Timeout)
 	defer cancel()
-	must(b.t, chromedp.Do(ctx, actions...))
+	check.NoError(b.t, chromedp.Do(ctx, actions...))
 }
 
 // press types as a keyboard does. chromedp.KeyEvent would send the character even when the page has taken the key.
@@ -92,7 +93,7 @@ func (b *tab) press(keys ...string) {
 		down.Text = events[1].Text
 		for _, event := range []*input.DispatchKeyEventParams{down, up} {
 			_, err := chromedp.Call(b.ctx, input.DispatchKeyEvent, *event)
-			must(b.t, err)
+			check.NoError(b.t, err)
 		}
 	}
 }
@@ -156,7 +157,7 @@ func (b *tab) centre(selector string) (x, y float64) {
 	b.see(selector)
 	point, err := chromedp.Run(b.ctx, chromedp.Evaluate[[2]float64](fmt.Sprintf(
 		"(r => [r.x + r.width / 2, r.y + r.height / 2])(document.querySelector(%q).getBoundingClientRect())", selector)))
-	must(b.t, err)
+	check.NoError(b.t, err)
 	return point[0], point[1]
 }
 

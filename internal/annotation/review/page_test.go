@@ -15,6 +15,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -266,7 +267,7 @@ func tryIt(s *site, b *tab) {
 	b.seeNo("dialog")
 	b.press("\r")
 	var saved schemas.Correction
-	must(s.t, schemas.Unmarshal(s.Read(s.Topics.Corrections, 1)[0].Value, "", &saved))
+	check.NoError(s.t, schemas.Unmarshal(s.Read(s.Topics.Corrections, 1)[0].Value, "", &saved))
 	if saved.GetTree() != typed || !strings.HasPrefix(saved.GetId(), "words:") {
 		s.t.Errorf("saved %v", &saved)
 	}
@@ -275,9 +276,9 @@ func tryIt(s *site, b *tab) {
 func grammarsPage(s *site, b *tab) {
 	first := s.registry.State().Active()
 	second, err := train(toybank.Contrary.Trees(1, 20))
-	must(s.t, err)
+	check.NoError(s.t, err)
 	s.publish(second)
-	must(s.t, s.registry.Decide(s.t.Context(), "sidecar", &schemas.Decision{
+	check.NoError(s.t, s.registry.Decide(s.t.Context(), "sidecar", &schemas.Decision{
 		Outcome: "rejected", HeldOut: &schemas.Comparison{Sentences: 30, CandidateF1: 81.25, RivalF1: 84},
 	}))
 	b.read(".facts", "A new grammar is active")

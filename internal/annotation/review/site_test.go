@@ -18,6 +18,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/stream/hotswap"
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
@@ -65,13 +66,6 @@ type site struct {
 	registry *registry.Registry
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func startSite(t *testing.T, adjust ...func(*Config)) *site {
 	t.Helper()
 	s, log := &site{Broker: brokertest.Start(t), t: t}, slog.New(slog.DiscardHandler)
@@ -80,25 +74,25 @@ func startSite(t *testing.T, adjust ...func(*Config)) *site {
 	for _, change := range adjust {
 		change(&cfg)
 	}
-	must(t, cfg.Load())
+	check.NoError(t, cfg.Load())
 	grammar, err := toyGrammar()
-	must(t, err)
+	check.NoError(t, err)
 	s.registry, err = registry.Open(t.Context(), s.Cluster, log)
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(s.registry.Close)
 	s.publish(grammar)
 	follower, err := hotswap.Start(t.Context(), hotswap.Settings{}, s.Cluster, nil, log)
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(follower.Close)
 	httpServer, err := service.Listen("127.0.0.1:0")
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(httpServer.Close)
 	s.url = URL(httpServer.Address())
 	AnswerEarly(httpServer)
 	s.expect(http.StatusServiceUnavailable, "not ready", "POST api/parse", sentence)
 	ended := make(chan error)
 	go func() { ended <- Run(t.Context(), cfg, s.Cluster, follower.Host, httpServer) }()
-	t.Cleanup(func() { must(t, <-ended) })
+	t.Cleanup(func() { check.NoError(t, <-ended) })
 	brokertest.Eventually(t, "the server is ready", func() bool { return httpServer.Ready() == nil })
 	return s
 }
@@ -106,25 +100,25 @@ func startSite(t *testing.T, adjust ...func(*Config)) *site {
 func (s *site) publish(grammar *parserkit.Grammar) {
 	s.t.Helper()
 	version, err := s.registry.Publish(s.t.Context(), registry.Author{Name: "test"}, grammar.Bytes(), registry.Origin{})
-	must(s.t, err)
-	must(s.t, s.registry.Activate(s.t.Context(), "test", s.registry.State(), version))
+	check.NoError(s.t, err)
+	check.NoError(s.t, s.registry.Activate(s.t.Context(), "test", s.registry.State(), version))
 }
 
 // enqueue puts sentences on the review topic, the most useful first. Their ids are "doc", with their places as indices.
 func (s *site) enqueue(sentences ...string) {
 	s.t.Helper()
 	grammar, err := toyGrammar()
-	must(s.t, err)
+	check.NoError(s.t, err)
 	var input schemas.Input
 	for i, text := range sentences {
 		t := &schemas.Tree{Id: "doc", SentenceIndex: int32(i), Confidence: float64(i) / 10, Grammar: grammar.Version()}
-		must(s.t, schemas.Unmarshal([]byte(`{"metadata": `+metadata+`}`), "", &input))
+		check.NoError(s.t, schemas.Unmarshal([]byte(`{"metadata": `+metadata+`}`), "", &input))
 		t.Metadata = input.GetMetadata()
 		for word := range strings.FieldsSeq(text) {
 			t.Tokens = append(t.Tokens, &schemas.Token{Text: word})
 		}
 		record, err := selector.Record(s.Topics.Review, schemas.JSON, t, selector.Doubtful)
-		must(s.t, err)
+		check.NoError(s.t, err)
 		s.Write(record)
 	}
 }
@@ -134,17 +128,17 @@ func (s *site) send(route, body string, headers ...string) (status int, answer s
 	s.t.Helper()
 	method, path, _ := strings.Cut(route, " ")
 	r, err := http.NewRequestWithContext(s.t.Context(), method, s.url+path, strings.NewReader(body))
-	must(s.t, err)
+	check.NoError(s.t, err)
 	r.Header.Set(annotatorHeader, "first")
 	for pair := range slices.Chunk(headers, 2) {
 		r.Header.Set(pair[0], pair[1])
 	}
 	r.Host = r.Header.Get("Host")
 	response, err := http.DefaultClient.Do(r)
-	must(s.t, err)
+	check.NoError(s.t, err)
 	defer response.Body.Close()
 	content, err := io.ReadAll(response.Body)
-	must(s.t, err)
+	check.NoError(s.t, err)
 	return response.StatusCode, string(content), response.Header
 }
 
@@ -158,12 +152,12 @@ func (s *site) expect(status int, fragment, route, body string, headers ...strin
 func call[Answer any](s *site, route string, body any) (answer Answer) {
 	s.t.Helper()
 	encoded, err := json.Marshal(body)
-	must(s.t, err)
+	check.NoError(s.t, err)
 	status, text, _ := s.send(route, string(encoded))
 	if status != http.StatusOK {
 		s.t.Fatalf("%s: %d %s", route, status, text)
 	}
-	must(s.t, json.Unmarshal([]byte(text), &answer))
+	check.NoError(s.t, json.Unmarshal([]byte(text), &answer))
 	return answer
 }
 
@@ -171,8 +165,8 @@ func (s *site) export(write func(io.Writer, []corrections.Sentence) error) strin
 	s.t.Helper()
 	var out strings.Builder
 	store, _, err := corrections.NewReader(s.Cluster, schemas.Decoder{}).Load(s.t.Context())
-	must(s.t, err)
-	must(s.t, write(&out, store.Sentences()))
+	check.NoError(s.t, err)
+	check.NoError(s.t, write(&out, store.Sentences()))
 	return strings.TrimSpace(out.String())
 }
 
@@ -183,7 +177,7 @@ func (s *site) expectCorrection(n int, bracketed string) {
 	record := s.Read(s.Topics.Corrections, n)[n-1]
 	var c schemas.Correction
 	if record.Value != nil {
-		must(s.t, schemas.Unmarshal(record.Value, "", &c))
+		check.NoError(s.t, schemas.Unmarshal(record.Value, "", &c))
 	}
 	if string(record.Key) != key || c.GetTree() != bracketed {
 		s.t.Fatalf("record %d is %s %s\nwant %s %s", n, record.Key, record.Value, key, bracketed)

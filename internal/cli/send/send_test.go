@@ -15,6 +15,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/cli/send"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -26,9 +27,7 @@ func run(t *testing.T, b *brokertest.Broker, cfg send.Config, stdin string, path
 	var inputs []*schemas.Input
 	for _, r := range b.ReadAll(b.Topics.Sentences) {
 		in, err := schemas.Decoder{}.Input(r.Value, r.Header(schemas.ContentTypeHeader))
-		if err != nil {
-			t.Fatal(err)
-		}
+		check.NoError(t, err)
 		inputs = append(inputs, in)
 	}
 	if int(sent) != len(inputs) {
@@ -72,9 +71,7 @@ func TestEachFormOfInput(t *testing.T) {
 func TestALongFileIsCutBetweenSentences(t *testing.T) {
 	t.Chdir(t.TempDir())
 	text := strings.Repeat("The café is shut. ", 50_000)
-	if err := os.WriteFile("long.txt", []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, os.WriteFile("long.txt", []byte(text), 0o600))
 	parts, err := run(t, brokertest.Start(t), send.Config{}, "", "long.txt")
 	if err != nil || len(parts) != 3 {
 		t.Fatalf("got %d parts and %v", len(parts), err)
@@ -96,7 +93,5 @@ func TestAWriteThatFailsIsAnError(t *testing.T) {
 	b := brokertest.Start(t)
 	b.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Produce}, Err: kerr.NotEnoughReplicas, Count: -1})
 	_, err := run(t, b, send.Config{Timeout: 100 * time.Millisecond}, "Dogs bark.")
-	if err == nil || !strings.Contains(err.Error(), "cannot write to treeline.sentences") {
-		t.Errorf("got %v", err)
-	}
+	check.ErrorContains(t, err, "cannot write to treeline.sentences")
 }

@@ -9,6 +9,7 @@ import (
 	"testing/fstest"
 
 	"github.com/treeline-nlp/treeline/internal/files/treebank"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 )
 
 const dogs = "(ROOT (S (NP (NNS Dogs)) (VP (VBP bark))))"
@@ -68,9 +69,7 @@ func TestAFolderMayHoldItsDocumentation(t *testing.T) {
 		"01/empty.mrg": {},
 		"01/b.mrg":     {Data: []byte("(X (Y z))")},
 	})
-	if err != nil {
-		t.Fatal(err)
-	}
+	check.NoError(t, err)
 	trees, log, err := load(folder)
 	if err != nil || trees != dogs+"(ROOT (X (Y z)))" || !strings.Contains(log, "README") || !strings.Contains(log, "outside any tree") {
 		t.Errorf("got %s, %v, and logged %s", trees, err, log)

@@ -85,12 +85,10 @@ func (b *Broker) ReadAll(topic string) []consumer.Record {
 	ctx, cancel := context.WithTimeout(b.t.Context(), Timeout)
 	defer cancel()
 	var records []consumer.Record
-	if err := consumer.Replay(ctx, b.Consumer(topic), func(r consumer.Record) error {
+	check.NoError(b.t, consumer.Replay(ctx, b.Consumer(topic), func(r consumer.Record) error {
 		records = append(records, r)
 		return nil
-	}); err != nil {
-		b.t.Fatal(err)
-	}
+	}))
 	return records
 }
 
