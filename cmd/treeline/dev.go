@@ -64,7 +64,7 @@ The embedded broker is for trying Treeline out, not for production: it has no re
 
 func (f *devFlags) run(cmd *cobra.Command) (err error) {
 	ctx := cmd.Context()
-	if err := f.settle(); err != nil {
+	if err := f.complete(); err != nil {
 		return err
 	}
 	embedded, err := broker.Start(f.kafkaListen, f.dataDir, slog.Default())
@@ -85,7 +85,7 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	if _, err := c.CreateTopics(ctx, f.layout); err != nil {
-		return unlessStopped(ctx, err)
+		return service.UnlessStopped(ctx, err)
 	}
 	slog.Info("the embedded broker is up", "kafka", embedded.Address(), "http", server.Address(), "data", f.dataDir)
 	return withPlugin(ctx, f.worker.plugin, c, server, func(follower *hotswap.Follower) error {
@@ -104,7 +104,7 @@ func (f *devFlags) run(cmd *cobra.Command) (err error) {
 	})
 }
 
-func (f *devFlags) settle() (err error) {
+func (f *devFlags) complete() (err error) {
 	if f.dataDir == "" {
 		f.dataDir, err = broker.DefaultDataDir()
 	}
@@ -112,7 +112,7 @@ func (f *devFlags) settle() (err error) {
 		slog.Warn("with --grammar the worker does not use what the sidecar learns; for that, use `treeline grammar publish`")
 	}
 	f.sidecar.Decoder.Encoding, f.review.Decoder.Encoding = f.worker.Decoder.Encoding, f.worker.Decoder.Encoding
-	return cmp.Or(err, f.layout.Validate(), f.worker.settle(), f.sidecar.Validate(), f.review.Load())
+	return cmp.Or(err, f.layout.Validate(), f.worker.complete(), f.sidecar.Validate(), f.review.Load())
 }
 
 func showSample(ctx context.Context, c *cluster.Cluster, out io.Writer) {

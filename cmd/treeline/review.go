@@ -47,7 +47,7 @@ On an address that is not loopback it needs an access token, or a proxy that nam
 			review.AnswerEarly(server)
 			slog.Info("serving HTTP", "address", server.Address(), "page", review.URL(server.Address()))
 			if err := c.Await(ctx); err != nil {
-				return unlessStopped(ctx, err)
+				return service.UnlessStopped(ctx, err)
 			}
 			return withPlugin(ctx, parser, c, server, func(follower *hotswap.Follower) error {
 				return review.Run(ctx, cfg, c, follower.Host, server)

@@ -18,7 +18,7 @@ func serve(ctx context.Context, address string, c *cluster.Cluster, run func(*se
 	defer server.Close()
 	slog.Info("serving HTTP", "address", server.Address())
 	if err := c.Await(ctx); err != nil {
-		return unlessStopped(ctx, err)
+		return service.UnlessStopped(ctx, err)
 	}
 	return run(server)
 }
@@ -29,16 +29,8 @@ func withPlugin(
 ) error {
 	follower, err := hotswap.Start(ctx, settings, c, server.Metrics, slog.Default())
 	if err != nil {
-		return unlessStopped(ctx, err)
+		return service.UnlessStopped(ctx, err)
 	}
 	defer follower.Close()
 	return run(follower)
-}
-
-// unlessStopped drops the error of a start that a signal cut short: a service that is told to stop has not failed.
-func unlessStopped(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return nil //nolint:nilerr // The signal is the cause of err.
-	}
-	return err
 }

@@ -35,7 +35,7 @@ that record's output is acknowledged. On SIGTERM it finishes what is in flight, 
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			ctx := cmd.Context()
 			c, err := kafka.Open(slog.Default())
-			if err := errors.Join(err, flags.settle()); err != nil {
+			if err := errors.Join(err, flags.complete()); err != nil {
 				return err
 			}
 			headroom.Keep(flags.Cores)
@@ -87,8 +87,8 @@ func (f *workerFlags) add(cmd *cobra.Command) {
 	completeWith(cmd, "input", "text", "lines", "tokens")
 }
 
-// settle fills in the number of cores, and validates.
-func (f *workerFlags) settle() error {
+// complete fills in the number of cores, and validates.
+func (f *workerFlags) complete() error {
 	f.Cores = cmp.Or(f.Cores, runtime.GOMAXPROCS(0))
 	f.plugin.Host.Workers, f.plugin.Host.Effort = f.Cores, f.Options.Effort
 	return f.Validate()

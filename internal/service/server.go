@@ -21,6 +21,14 @@ func AddListenFlag(flags *pflag.FlagSet, address *string, defaultAddress string)
 	flags.StringVar(address, "http-listen", defaultAddress, "`address` for HTTP: /metrics, /healthz and /readyz")
 }
 
+// UnlessStopped drops the error of a start that a signal cut short: a service that is told to stop has not failed.
+func UnlessStopped(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return nil //nolint:nilerr // The signal is the cause of err.
+	}
+	return err
+}
+
 // Server answers HTTP from Listen until Close. Routes, metrics and checks can be added at any time.
 type Server struct {
 	Mux     *http.ServeMux

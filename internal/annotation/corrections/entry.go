@@ -1,4 +1,4 @@
-// Package corrections reads and writes the corrections topic, and settles it into one tree for each sentence.
+// Package corrections reads and writes the corrections topic, and reduces it to one tree for each sentence.
 //
 // A tree is stored and given back exactly as it was sent. It is cleaned only on its way into learning or scoring.
 // Whatever reads the topic does so with a [Reader], and adds its entries to a [Store], so all agree on what is in force.
@@ -82,7 +82,8 @@ type Entry struct {
 // Clean returns the tree to learn from, with its function tags, or nil if it has no words.
 func (e *Entry) Clean() *tree.Tree {
 	t, _ := tree.Parse(e.Tree) // Read has parsed it.
-	return clean(t)
+	cleaner := tree.Cleaner{FunctionTags: true}
+	return cleaner.Clean(t)
 }
 
 // Metadata returns that of the sentence's input, or nil.

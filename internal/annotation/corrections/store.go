@@ -11,7 +11,7 @@ import (
 // What it holds does not depend on how the topic's partitions were interleaved. It is not safe for concurrent use.
 type Store struct {
 	// entries has each sentence's, oldest first. A list is replaced and never changed, so callers may keep one.
-	entries map[Key][]*Entry
+	entries map[Key]Sentence
 	texts   map[SentenceID][]Hash
 	// byAnnotator and byWords count entries.
 	byAnnotator map[string]int
@@ -30,7 +30,7 @@ type annotation struct {
 // NewStore returns an empty Store.
 func NewStore() *Store {
 	return &Store{
-		entries: map[Key][]*Entry{}, texts: map[SentenceID][]Hash{}, byAnnotator: map[string]int{}, byWords: map[Hash]int{},
+		entries: map[Key]Sentence{}, texts: map[SentenceID][]Hash{}, byAnnotator: map[string]int{}, byWords: map[Hash]int{},
 		clocks: map[int32]int64{}, withdrawals: map[annotation]Position{},
 	}
 }
@@ -114,7 +114,7 @@ func (s *Store) insert(e *Entry) {
 		s.texts[e.SentenceID] = append(s.texts[e.SentenceID], e.Text)
 	}
 	at, _ := slices.BinarySearchFunc(entries, e, byAge)
-	s.entries[e.Key] = slices.Concat(entries[:at], []*Entry{e}, entries[at:])
+	s.entries[e.Key] = slices.Concat(entries[:at], Sentence{e}, entries[at:])
 	s.byAnnotator[e.Annotator]++
 	s.byWords[e.words]++
 }
@@ -128,7 +128,7 @@ func (s *Store) remove(e *Entry) {
 }
 
 // removeFrom replaces a list by one without the value, and reports whether that was its last.
-func removeFrom[K, V comparable](lists map[K][]V, key K, value V) bool {
+func removeFrom[K, V comparable, List ~[]V](lists map[K]List, key K, value V) bool {
 	list := lists[key]
 	if len(list) == 1 {
 		delete(lists, key)
@@ -173,15 +173,7 @@ func (s *Store) CountBy(annotator string) int { return s.byAnnotator[annotator] 
 func (s *Store) HasWords(words Hash) bool { return s.byWords[words] > 0 }
 
 // All yields the sentences in no order.
-func (s *Store) All() iter.Seq[Sentence] {
-	return func(yield func(Sentence) bool) {
-		for entries := range maps.Values(s.entries) {
-			if !yield(entries) {
-				return
-			}
-		}
-	}
-}
+func (s *Store) All() iter.Seq[Sentence] { return maps.Values(s.entries) }
 
 // Sentences returns the sentences in the order in which they were sent.
 func (s *Store) Sentences() []Sentence {

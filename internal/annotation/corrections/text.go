@@ -61,8 +61,6 @@ func parse(bracketed string) (t *tree.Tree, words []string, err error) {
 	return t, words, nil
 }
 
-func clean(t *tree.Tree) *tree.Tree { return (&tree.Cleaner{FunctionTags: true}).Clean(t) }
-
 // nodeID returns what the ID node beside the sentence says, or "".
 func nodeID(t *tree.Tree) string {
 	for _, child := range t.Children {

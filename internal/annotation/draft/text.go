@@ -40,9 +40,9 @@ func FromText(bracketed string) (Draft, error) {
 	return d, nil
 }
 
-// FromWords returns a draft with no phrases, and X for each tag.
-func FromWords(words []string) Draft {
-	var d Draft
+// Flat is where a person starts on a sentence that the parser refuses. It has no phrases, and X for each tag.
+func Flat(words []string) Draft {
+	d := Draft{Fallback: true}
 	for _, word := range words {
 		d.Tokens = append(d.Tokens, Token{Text: word, ScoredTag: ScoredTag{"X", 1}})
 	}

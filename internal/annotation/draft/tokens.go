@@ -32,11 +32,7 @@ func (d *Draft) join(s Span) error {
 	if at := slices.IndexFunc(d.Empty, func(e Empty) bool { return s.surrounds(e.Position) }); at >= 0 {
 		return fmt.Errorf("it would orphan %.60s, which stands between these words: first move it in the bracketed text", d.Empty[at].Tree)
 	}
-	var joined strings.Builder
-	for _, token := range d.Tokens[s.Start:s.End] {
-		joined.WriteString(token.Text)
-	}
-	d.retokenise(s, joined.String())
+	d.retokenise(s, strings.Join(d.Words()[s.Start:s.End], ""))
 	return nil
 }
 

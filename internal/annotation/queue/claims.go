@@ -168,11 +168,10 @@ func (q *Queue) deleteBacklog(ctx context.Context, behind backlog) error {
 
 // deleteClaims spares any that has been renewed.
 func (q *Queue) deleteClaims(ctx context.Context, keys []claimKey, headers ...kafka.Header) error {
-	unlock, err := q.lockClaims(ctx)
-	if err != nil {
+	if err := q.claiming.Acquire(ctx, 1); err != nil {
 		return err
 	}
-	defer unlock()
+	defer q.claiming.Release(1)
 	var records []producer.Record
 	q.mu.Lock()
 	for _, key := range keys {

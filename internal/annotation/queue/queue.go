@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 	"google.golang.org/protobuf/types/known/structpb"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
@@ -41,7 +42,7 @@ type Queue struct {
 	review, control *consumer.Reader
 	corrections     *corrections.Reader
 	// claiming lets one annotator choose at a time, so that those of one server do not all claim the same sentence.
-	claiming chan struct{}
+	claiming *semaphore.Weighted
 
 	mu      sync.Mutex
 	state   *state
@@ -51,7 +52,7 @@ type Queue struct {
 // New returns a Queue, which is empty until Run has read the topics.
 func New(cfg Config, c *cluster.Cluster) *Queue {
 	return &Queue{
-		lease: cfg.Lease, cluster: c, producer: c.NewProducer(), claiming: make(chan struct{}, 1), state: newState(cfg.Overlap),
+		lease: cfg.Lease, cluster: c, producer: c.NewProducer(), claiming: semaphore.NewWeighted(1), state: newState(cfg.Overlap),
 		review:      consumer.NewReader(c.Consumer(c.Topics.Review)),
 		corrections: corrections.NewReader(c, cfg.Decoder),
 		control:     consumer.NewReader(c.Consumer(c.Topics.Control)),
@@ -90,15 +91,6 @@ func catchUp(ctx context.Context, syncs ...func(context.Context) error) error {
 	return nil
 }
 
-func (q *Queue) lockClaims(ctx context.Context) (unlock func(), err error) {
-	select {
-	case q.claiming <- struct{}{}:
-		return func() { <-q.claiming }, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
-
 // Next returns the sentence that the annotator holds, or else claims the best one for them. It returns nil if there is none.
 func (q *Queue) Next(ctx context.Context, annotator string, rescore Scorer) (*Sentence, error) {
 	if s := q.held(annotator); s != nil {
@@ -107,11 +99,10 @@ func (q *Queue) Next(ctx context.Context, annotator string, rescore Scorer) (*Se
 	if err := q.refresh(ctx, annotator, rescore); err != nil {
 		return nil, err
 	}
-	unlock, err := q.lockClaims(ctx)
-	if err != nil {
+	if err := q.claiming.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
-	defer unlock()
+	defer q.claiming.Release(1)
 	for {
 		if s := q.held(annotator); s != nil {
 			return s, nil

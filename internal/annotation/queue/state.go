@@ -96,18 +96,7 @@ func (st *state) forget(s *Sentence) {
 
 // trim keeps the most useful of the doubtful sentences, the latest of the random ones, and all that are corrected or open.
 func (st *state) trim(now time.Time) {
-	var doubtful, random []*Sentence
-	for _, s := range st.sentences {
-		switch {
-		case len(st.corrections.Entries(s.Key)) > 0 || st.isOpen(s, now):
-		case s.Random:
-			random = append(random, s)
-		default:
-			doubtful = append(doubtful, s)
-		}
-	}
-	slices.SortFunc(doubtful, byUsefulness)
-	slices.SortFunc(random, byNewness)
+	doubtful, random := st.sorted(func(s *Sentence) bool { return len(st.corrections.Entries(s.Key)) == 0 && !st.isOpen(s, now) })
 	for _, s := range slices.Concat(doubtful[min(keptDoubtful, len(doubtful)):], random[min(keptRandom, len(random)):]) {
 		st.forget(s)
 	}
@@ -209,14 +198,23 @@ func (st *state) held(annotator string, now time.Time) *Sentence {
 	return held
 }
 
-// available returns the sentences that the annotator could take, each kind in the order in which it is handed out.
-// Nothing about a random sentence's tree may bear on its turn.
+// available returns the sentences that the annotator could take.
 func (st *state) available(annotator string, now time.Time) (doubtful, random []*Sentence) {
+	return st.sorted(func(s *Sentence) bool {
+		_, free := st.availability(s, annotator, now)
+		return free
+	})
+}
+
+// sorted returns the wanted sentences, each kind in the order in which it is handed out.
+// Nothing about a random sentence's tree may bear on its turn.
+func (st *state) sorted(wanted func(*Sentence) bool) (doubtful, random []*Sentence) {
 	for _, s := range st.sentences {
-		switch _, free := st.availability(s, annotator, now); {
-		case free && s.Random:
+		switch {
+		case !wanted(s):
+		case s.Random:
 			random = append(random, s)
-		case free:
+		default:
 			doubtful = append(doubtful, s)
 		}
 	}

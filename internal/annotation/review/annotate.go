@@ -74,16 +74,9 @@ func (s *server) next(ctx context.Context, r request) (*task, error) {
 	}
 	d, err := draft.Open(sentence.Words, s.parser(ctx))
 	if isRefusal(err) {
-		d, err = flat(sentence.Words), nil
+		d, err = draft.Flat(sentence.Words), nil
 	}
 	return &task{idOf(sentence.Key), sentence.Random, d}, err
-}
-
-// flat is where a person starts on a sentence that the parser refuses.
-func flat(words []string) draft.Draft {
-	d := draft.FromWords(words)
-	d.Confidence, d.Fallback = 0, true
-	return d
 }
 
 func (s *server) skip(ctx context.Context, r request) (done, error) {

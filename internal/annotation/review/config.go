@@ -62,17 +62,14 @@ func (c *Config) Load() error {
 		}
 		c.proxies = append(c.proxies, prefix)
 	}
-	for _, rule := range []struct {
-		broken  bool
-		message string
-	}{
-		{!(c.Overlap >= 0 && c.Overlap <= 1), "--overlap must be from 0 to 1"},
-		{c.Lease < time.Minute, "--lease must be a minute or more"},
-		{(c.UserHeader == "") != (len(c.TrustedProxies) == 0), "--user-header and --trusted-proxies go together"},
-	} {
-		if rule.broken {
-			problems = append(problems, errors.New(rule.message))
-		}
+	if inRange := c.Overlap >= 0 && c.Overlap <= 1; !inRange {
+		problems = append(problems, errors.New("--overlap must be from 0 to 1"))
+	}
+	if c.Lease < time.Minute {
+		problems = append(problems, errors.New("--lease must be a minute or more"))
+	}
+	if (c.UserHeader == "") != (len(c.TrustedProxies) == 0) {
+		problems = append(problems, errors.New("--user-header and --trusted-proxies go together"))
 	}
 	return errors.Join(problems...)
 }

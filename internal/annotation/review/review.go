@@ -42,7 +42,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	}
 	var err error
 	if s.registry, err = registry.Open(ctx, c, nil); err != nil {
-		return unlessEnded(ctx, err)
+		return service.UnlessStopped(ctx, err)
 	}
 	defer s.registry.Close()
 	s.queue = queue.New(cfg.Config, c)
@@ -56,7 +56,7 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	running.Go(func() error {
 		err := s.queue.Sync(ctx)
 		s.caughtUp.Store(err == nil)
-		return unlessEnded(ctx, err)
+		return service.UnlessStopped(ctx, err)
 	})
 	return running.Wait()
 }
@@ -71,13 +71,6 @@ func AnswerEarly(httpServer *service.Server) {
 		}
 		http.NotFound(w, r)
 	})
-}
-
-func unlessEnded(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return nil //nolint:nilerr // The end of ctx is the cause of err.
-	}
-	return err
 }
 
 func (s *server) ready() error {

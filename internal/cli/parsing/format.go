@@ -81,5 +81,3 @@ func (f *format) finish(out io.Writer) error {
 	_, err := io.WriteString(out, render.SheetFooter)
 	return err
 }
-
-func (f *format) close() { f.drawn.close() }

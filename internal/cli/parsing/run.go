@@ -34,7 +34,7 @@ func Run(ctx context.Context, g *parserkit.Grammar, cfg Config, paths []string, 
 	defer cancel()
 
 	p := newPipeline(g, cfg)
-	defer p.format.close()
+	defer p.format.drawn.close()
 	// Nothing waits for this goroutine, because a read of stdin cannot be interrupted.
 	go func() {
 		defer close(p.jobs)

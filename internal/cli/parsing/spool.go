@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"math"
 	"os"
 )
 
@@ -11,9 +12,8 @@ const spoolMemory = 1 << 20
 
 // spool holds bytes to be read again: the first in memory, and the rest in a temporary file.
 type spool struct {
-	memory   []byte
-	file     *os.File
-	fileSize int64
+	memory []byte
+	file   *os.File
 }
 
 func (s *spool) Write(p []byte) (int, error) {
@@ -30,16 +30,14 @@ func (s *spool) Write(p []byte) (int, error) {
 		_ = os.Remove(file.Name())
 		s.file = file
 	}
-	n, err := s.file.Write(p)
-	s.fileSize += int64(n)
-	return n, err
+	return s.file.Write(p)
 }
 
 func (s *spool) reader() io.Reader {
 	if s.file == nil {
 		return bytes.NewReader(s.memory)
 	}
-	return io.MultiReader(bytes.NewReader(s.memory), io.NewSectionReader(s.file, 0, s.fileSize))
+	return io.MultiReader(bytes.NewReader(s.memory), io.NewSectionReader(s.file, 0, math.MaxInt64))
 }
 
 func (s *spool) close() {

@@ -2,6 +2,7 @@
 package treebank
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -116,12 +117,7 @@ func eachInFile(text io.Reader, name string, log *slog.Logger, visit func(Entry)
 	return nil
 }
 
-func (o Options) log() *slog.Logger {
-	if o.Log == nil {
-		return slog.Default()
-	}
-	return o.Log
-}
+func (o Options) log() *slog.Logger { return cmp.Or(o.Log, slog.Default()) }
 
 func describe(dropped tree.Dropped, wordless int) string {
 	var parts []string

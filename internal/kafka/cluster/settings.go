@@ -86,39 +86,32 @@ var (
 
 // validate reports every setting that is wrong, so that one run is enough to learn of them all.
 func (s *Settings) validate() error {
-	type rule struct {
-		broken  bool
-		message string
+	var problems []error
+	refuseIf := func(broken bool, message string) {
+		if broken {
+			problems = append(problems, errors.New(message))
+		}
 	}
 	sasl := s.SASLMechanism != ""
-	rules := []rule{
-		{len(s.Brokers) == 0, "--brokers is empty"},
-		{!slices.Contains(compressions, cmp.Or(s.Compression, "none")),
-			fmt.Sprintf("--compression is %q: use one of %s", s.Compression, strings.Join(compressions, ", "))},
-		{(s.TLSCert == "") != (s.TLSKey == ""), "--tls-cert and --tls-key go together"},
-		{sasl && !slices.Contains(mechanisms, strings.ToLower(s.SASLMechanism)),
-			fmt.Sprintf("--sasl-mechanism is %q: use one of %s", s.SASLMechanism, strings.Join(mechanisms, ", "))},
-		{sasl && s.SASLUsername == "", "--sasl-mechanism needs --sasl-username"},
-		{sasl && s.SASLPasswordFile == "" && os.Getenv(PasswordVariable) == "",
-			"--sasl-mechanism needs a password, in --sasl-password-file or " + PasswordVariable},
-		{!sasl && s.SASLUsername+s.SASLPasswordFile != "", "a SASL user name or password needs --sasl-mechanism"},
-	}
+	refuseIf(len(s.Brokers) == 0, "--brokers is empty")
+	refuseIf(!slices.Contains(compressions, cmp.Or(s.Compression, "none")),
+		fmt.Sprintf("--compression is %q: use one of %s", s.Compression, strings.Join(compressions, ", ")))
+	refuseIf((s.TLSCert == "") != (s.TLSKey == ""), "--tls-cert and --tls-key go together")
+	refuseIf(sasl && !slices.Contains(mechanisms, strings.ToLower(s.SASLMechanism)),
+		fmt.Sprintf("--sasl-mechanism is %q: use one of %s", s.SASLMechanism, strings.Join(mechanisms, ", ")))
+	refuseIf(sasl && s.SASLUsername == "", "--sasl-mechanism needs --sasl-username")
+	refuseIf(sasl && s.SASLPasswordFile == "" && os.Getenv(PasswordVariable) == "",
+		"--sasl-mechanism needs a password, in --sasl-password-file or "+PasswordVariable)
+	refuseIf(!sasl && s.SASLUsername+s.SASLPasswordFile != "", "a SASL user name or password needs --sasl-mechanism")
 	for _, broker := range s.Brokers {
-		rules = append(rules, rule{!isHostPort(strings.TrimSpace(broker)), fmt.Sprintf("--brokers has %q: write it as host:port", broker)})
+		refuseIf(!isHostPort(strings.TrimSpace(broker)), fmt.Sprintf("--brokers has %q: write it as host:port", broker))
 	}
 	topics, roles := s.topics(), map[string]string{}
 	for _, t := range topics.all() {
-		rules = append(rules,
-			rule{!topicName.MatchString(*t.name),
-				fmt.Sprintf("the %s topic is %q: Kafka allows up to 249 letters, digits, dots, dashes and underscores", t.role, *t.name)},
-			rule{roles[*t.name] != "", fmt.Sprintf("the %s and %s topics are both %q", roles[*t.name], t.role, *t.name)})
+		refuseIf(!topicName.MatchString(*t.name),
+			fmt.Sprintf("the %s topic is %q: Kafka allows up to 249 letters, digits, dots, dashes and underscores", t.role, *t.name))
+		refuseIf(roles[*t.name] != "", fmt.Sprintf("the %s and %s topics are both %q", roles[*t.name], t.role, *t.name))
 		roles[*t.name] = t.role
-	}
-	var problems []error
-	for _, r := range rules {
-		if r.broken {
-			problems = append(problems, errors.New(r.message))
-		}
 	}
 	return errors.Join(problems...)
 }
