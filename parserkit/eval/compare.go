@@ -16,7 +16,7 @@ func Compare(gold, parsed *tree.Tree) Counts {
 		c.Failed = 1
 		return c
 	}
-	p.eachMatch(func(bracket) { c.Matched++ })
+	p.eachMatch(func(tree.Span) { c.Matched++ })
 	c.Crossing = p.crossing()
 	if 2*c.Matched == c.Gold+c.Parsed {
 		c.Exact = 1
@@ -27,9 +27,9 @@ func Compare(gold, parsed *tree.Tree) Counts {
 // CompareByLabel returns the Gold, Parsed and Matched of [Compare] for each phrase label.
 func CompareByLabel(gold, parsed *tree.Tree) map[string]Counts {
 	byLabel := map[string]Counts{}
-	add := func(b bracket, c Counts) {
-		c.Add(byLabel[b.label])
-		byLabel[b.label] = c
+	add := func(b tree.Span, c Counts) {
+		c.Add(byLabel[b.Label])
+		byLabel[b.Label] = c
 	}
 	p := align(gold, parsed)
 	for _, b := range p.gold {
@@ -38,7 +38,7 @@ func CompareByLabel(gold, parsed *tree.Tree) map[string]Counts {
 	for _, b := range p.parsed {
 		add(b, Counts{Parsed: 1})
 	}
-	p.eachMatch(func(b bracket) { add(b, Counts{Matched: 1}) })
+	p.eachMatch(func(b tree.Span) { add(b, Counts{Matched: 1}) })
 	return byLabel
 }
 
@@ -67,14 +67,9 @@ func leaves(t *tree.Tree) []*tree.Tree {
 	return t.Leaves()
 }
 
-// bracket is a phrase over words that are numbered without the punctuation.
-type bracket struct {
-	label      string
-	start, end int
-}
-
+// pair has the phrases of two trees, over words that are numbered without the punctuation.
 type pair struct {
-	gold, parsed     []bracket
+	gold, parsed     []tree.Span
 	aligned          bool
 	words, rightTags int
 }
@@ -93,7 +88,7 @@ func align(gold, parsed *tree.Tree) pair {
 	}
 	p.parsed = brackets(parsed, positions)
 	for i, leaf := range goldLeaves {
-		if !isPunctuation(leaf.Label) && leaf.Label == parsedLeaves[i].Label {
+		if !slices.Contains(punctuation, leaf.Label) && leaf.Label == parsedLeaves[i].Label {
 			p.rightTags++
 		}
 	}
@@ -105,32 +100,26 @@ func wordPositions(leaves []*tree.Tree) []int {
 	positions := make([]int, len(leaves)+1)
 	for i, leaf := range leaves {
 		positions[i+1] = positions[i]
-		if !isPunctuation(leaf.Label) {
+		if !slices.Contains(punctuation, leaf.Label) {
 			positions[i+1]++
 		}
 	}
 	return positions
 }
 
-func isPunctuation(tag string) bool {
-	switch tag {
-	case ",", ":", "``", "''", ".", "PU":
-		return true
-	}
-	return false
-}
+var punctuation = []string{",", ":", "``", "''", ".", "PU"}
 
-func brackets(root *tree.Tree, positions []int) []bracket {
+func brackets(root *tree.Tree, positions []int) []tree.Span {
 	if root == nil {
 		return nil
 	}
-	var found []bracket
-	for _, s := range slices.Backward(root.Spans()) {
-		b := bracket{s.Label, positions[s.Start], positions[s.End]}
-		if b.label == "PRT" {
-			b.label = "ADVP"
+	var found []tree.Span
+	for _, b := range slices.Backward(root.Spans()) {
+		b.Start, b.End = positions[b.Start], positions[b.End]
+		if b.Label == "PRT" {
+			b.Label = "ADVP"
 		}
-		if b.start < b.end {
+		if b.Start < b.End {
 			found = append(found, b)
 		}
 	}
@@ -138,11 +127,11 @@ func brackets(root *tree.Tree, positions []int) []bracket {
 }
 
 // eachMatch lets a gold bracket match only once, however often the parse repeats it.
-func (p pair) eachMatch(visit func(bracket)) {
+func (p pair) eachMatch(visit func(tree.Span)) {
 	if !p.aligned {
 		return
 	}
-	unmatched := make(map[bracket]int, len(p.gold))
+	unmatched := make(map[tree.Span]int, len(p.gold))
 	for _, b := range p.gold {
 		unmatched[b]++
 	}
@@ -156,12 +145,12 @@ func (p pair) eachMatch(visit func(bracket)) {
 
 // crossing needs only the smallest gold bracket around each end of a parsed one: if any crosses it, that one does.
 func (p pair) crossing() int {
-	around := make([]*bracket, p.words+1)
+	around := make([]*tree.Span, p.words+1)
 	for i := range p.gold { // children come before their parents
 		g := &p.gold[i]
-		for gap := g.start + 1; gap < g.end; gap++ {
+		for gap := g.Start + 1; gap < g.End; gap++ {
 			if inner := around[gap]; inner != nil {
-				gap = inner.end - 1
+				gap = inner.End - 1
 			} else {
 				around[gap] = g
 			}
@@ -169,8 +158,8 @@ func (p pair) crossing() int {
 	}
 	count := 0
 	for _, b := range p.parsed {
-		left, right := around[b.start], around[b.end]
-		if left != nil && left.end < b.end || right != nil && right.start > b.start {
+		left, right := around[b.Start], around[b.End]
+		if left != nil && left.End < b.End || right != nil && right.Start > b.Start {
 			count++
 		}
 	}

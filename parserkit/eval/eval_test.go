@@ -75,8 +75,8 @@ func TestCrossingAgreesWithItsDefinition(t *testing.T) {
 		p := align(randomTree(random, 12), randomTree(random, 12))
 		want := 0
 		for _, b := range p.parsed {
-			if slices.ContainsFunc(p.gold, func(g bracket) bool {
-				return g.start < b.start && b.start < g.end && g.end < b.end || b.start < g.start && g.start < b.end && b.end < g.end
+			if slices.ContainsFunc(p.gold, func(g tree.Span) bool {
+				return g.Start < b.Start && b.Start < g.End && g.End < b.End || b.Start < g.Start && g.Start < b.End && b.End < g.End
 			}) {
 				want++
 			}

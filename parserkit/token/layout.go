@@ -1,6 +1,9 @@
 package token
 
-import "unicode"
+import (
+	"strings"
+	"unicode"
+)
 
 const (
 	// widestWrap is as far as the next line is measured.
@@ -51,9 +54,7 @@ func (r *Reader) startsListItem(at int) bool {
 	return listNumber.MatchString(first.Text) && (second.Text == "." || second.Text == ")") && r.peek(at+2).gap != ""
 }
 
-func isListNumber(text string) bool {
-	return listNumber.MatchString(text) || len(text) > 1 && text[len(text)-1] == '.' && listNumber.MatchString(text[:len(text)-1])
-}
+func isListNumber(text string) bool { return listNumber.MatchString(strings.TrimSuffix(text, ".")) }
 
 // runWidth measures from the word at a line's start to the first space.
 func (r *Reader) runWidth(at int) int {

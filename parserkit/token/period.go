@@ -2,6 +2,8 @@ package token
 
 import (
 	"regexp"
+	"slices"
+	"strings"
 	"unicode"
 )
 
@@ -36,13 +38,13 @@ func (r *Reader) isAbbreviation(text string, first bool) bool {
 	if len(text) > longestListed {
 		return false
 	}
-	if leadingAbbreviations.has(text) && text != "V" || abbreviations.has(text) && !isAlsoWord(text) {
+	if leadingAbbreviations.has(text) && text != "V" || abbreviations.has(text) && !slices.Contains(alsoWords, text) {
 		return true
 	}
 	if dottedInitials.MatchString(text) {
 		return true
 	}
-	isLetter := letters(text) == 1 && !containsDigit(text)
+	isLetter := letters(text) == 1 && !strings.ContainsFunc(text, unicode.IsDigit)
 	isNumber := first && listNumber.MatchString(text)
 	if !isLetter && !isNumber && !numberAbbreviations.has(text) && !abbreviations.has(text) {
 		return false
@@ -61,21 +63,11 @@ func (r *Reader) isAbbreviation(text string, first bool) bool {
 	return abbreviations.has(text) && !opensSentence(next.Text)
 }
 
-// isAlsoWord marks the abbreviations that need to be followed by something: "Ed", "5 ms", "6 ft".
-func isAlsoWord(text string) bool {
-	switch text {
-	case "Ed", "Al", "Jan", "ms", "MS", "ft", "est", "EST", "CO", "var":
-		return true
-	}
-	return false
-}
+// alsoWords are the abbreviations that need to be followed by something: "Ed", "5 ms", "6 ft".
+var alsoWords = []string{"Ed", "Al", "Jan", "ms", "MS", "ft", "est", "EST", "CO", "var"}
 
 func isNamePart(r rune) bool {
 	return unicode.IsLetter(r) || r == ',' || r == '(' || r == '-' || r == ')' || r == '&'
-}
-
-func containsDigit(text string) bool {
-	return prefixLength(text, func(r rune) bool { return !unicode.IsDigit(r) }) < len(text)
 }
 
 // opensSentence reports whether a word has a capital that only the start of a sentence explains.

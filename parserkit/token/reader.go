@@ -2,6 +2,7 @@ package token
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"io"
 	"strings"
@@ -29,9 +30,7 @@ type Reader struct {
 
 // NewReader returns a Reader that reads from r.
 func NewReader(r io.Reader, mode Mode) *Reader {
-	if mode == "" {
-		mode = Text
-	}
+	mode = cmp.Or(mode, Text)
 	size := 4096
 	// A stream's records are many and short, and a full buffer for each would be most of what they allocate.
 	if text, ok := r.(*strings.Reader); ok {

@@ -11,6 +11,8 @@
 package latent
 
 import (
+	"slices"
+
 	"github.com/treeline-nlp/treeline/parserkit/internal/kernel"
 	"github.com/treeline-nlp/treeline/parserkit/internal/xbar"
 )
@@ -121,13 +123,7 @@ func (l *Layout) perSubcategory() [][]float64 {
 	return values
 }
 
-var ones = func() []float32 {
-	v := make([]float32, MaxSize*MaxSize)
-	for i := range v {
-		v[i] = 1
-	}
-	return v
-}()
+var ones = slices.Repeat([]float32{1}, MaxSize*MaxSize)
 
 func sum(x []float32) float32 {
 	if n := len(ones); len(x) > n {

@@ -15,13 +15,12 @@ const splitNoise = 0.01
 
 // Rounds of EM after each part of a cycle.
 const (
-	splitRounds  = 40
-	mergeRounds  = 10
-	smoothRounds = 5
+	splitRounds = 40
+	mergeRounds = 15
 )
 
 // CycleRounds is the number of rounds of EM in one cycle.
-func CycleRounds() int { return splitRounds + mergeRounds + smoothRounds }
+func CycleRounds() int { return splitRounds + mergeRounds }
 
 // Trainer refines one grammar. Its result depends on the seed, but not on the number of workers.
 type Trainer struct {
@@ -125,10 +124,7 @@ func (t *Trainer) Cycle(ctx context.Context, first xbar.Symbol) error {
 	if t.prior != nil {
 		t.prior = t.prior.collapse(merge)
 	}
-	if err := t.Rounds(ctx, mergeRounds, DefaultSmoothing); err != nil {
-		return err
-	}
-	return t.Rounds(ctx, smoothRounds, DefaultSmoothing)
+	return t.Rounds(ctx, mergeRounds, DefaultSmoothing)
 }
 
 // mergeLosses estimates the log-likelihood that undoing each split would lose, one node at a time.
