@@ -56,18 +56,18 @@ func newActiveCommand() *cobra.Command {
 			for _, words := range append([]int{0}, trial.budgets...) {
 				rows = append(rows, []string{strconv.Itoa(words)})
 			}
-			for _, way := range []struct {
+			for _, strategy := range []struct {
 				name   string
 				choose chooser
 			}{{"selected", mostUseful}, {"random", asTheyCome}} {
-				if only != "" && only != way.name {
+				if only != "" && only != strategy.name {
 					continue
 				}
-				points, err := trial.run(cmd.Context(), way.choose)
+				points, err := trial.run(cmd.Context(), strategy.choose)
 				if err != nil {
 					return err
 				}
-				chart.Series, rows[0] = append(chart.Series, plot.Series{Name: way.name, Points: points}), append(rows[0], way.name)
+				chart.Series, rows[0] = append(chart.Series, plot.Series{Name: strategy.name, Points: points}), append(rows[0], strategy.name)
 				for i, p := range points {
 					rows[i+1] = append(rows[i+1], decimals(p.Y, 2))
 				}

@@ -23,8 +23,8 @@ func (e effort) total() int { return e.brackets + e.tags }
 
 // correct edits the draft until it is the gold tree, and adds the edits to the effort. Answer is the page's reply to one.
 func (a annotator) correct(d, gold draft.Draft, spent *effort, answer func(draft.Draft, draft.Edit) (draft.Draft, error)) error {
-	for patience := 50 * len(d.Tokens); d.Tree != gold.Tree; patience-- {
-		if patience == 0 {
+	for editsLeft := 50 * len(d.Tokens); d.Tree != gold.Tree; editsLeft-- {
+		if editsLeft == 0 {
 			return fmt.Errorf("the edits do not lead to %s", gold.Tree)
 		}
 		edit, isTag := a.firstMend(d, gold)

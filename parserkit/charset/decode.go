@@ -1,4 +1,7 @@
 // Package charset turns text as people have it, gzipped or in any encoding, into valid UTF-8, and never garbles it.
+//
+// [NewReader] finds the [Encoding] from the first bytes, and then streams through buffers of a fixed size. [Decode] allocates
+// the whole text, up to a limit.
 package charset
 
 import (

@@ -1,6 +1,9 @@
 // Package eval scores parses against gold trees by their labelled brackets, as EVALB does with
 // Collins's parameters: the root is left out, punctuation is ignored, and PRT counts as ADVP.
 // Unlike EVALB it never skips a sentence: a missing or misaligned parse matches nothing.
+//
+// [Compare] gives the [Counts] of one sentence, which add up to those of a corpus, and [Bootstrap] tests whether two systems
+// differ. A comparison allocates lists of its two trees' brackets, and keeps nothing.
 package eval
 
 // Counts are the tallies of one sentence, or the sum over many.

@@ -1,5 +1,8 @@
 // Package token splits text into sentences and tokens in the manner of the English treebanks,
 // and keeps the place of each in the text.
+//
+// A [Reader] works in one pass, by rules and word lists. It cuts the text between spaces into [Token] values, and looks a few
+// ahead to see where a [Sentence] ends. It holds only that much of the text. Each Sentence is allocated anew, and is the caller's.
 package token
 
 import (

@@ -1,4 +1,7 @@
 // Package assemble builds a tree from a flat list of its phrases.
+//
+// An [Outline] is that list, of [Phrase] values. Joining pieces and imposing constraints are edits of it in place, and
+// Outline.Tree allocates the nodes at the end.
 package assemble
 
 import "github.com/treeline-nlp/treeline/parserkit/tree"

@@ -16,13 +16,13 @@ type Ranking struct {
 
 type ranked struct {
 	// found is in order; of waiting, the best is next.
-	found, waiting []way
+	found, waiting []candidate
 	started        bool
 	expanded       int
 }
 
-// way builds a node by an edge, from the ways of its children that have the given ranks.
-type way struct {
+// candidate builds a node by an edge, from the candidates of its children that have the given ranks.
+type candidate struct {
 	edge        int32
 	left, right int
 	score       float64
@@ -35,25 +35,25 @@ func NewRanking(f *Forest, scores []float32) *Ranking {
 
 // Tree returns the tree with that rank, counted from zero, or false if there are not so many.
 func (r *Ranking) Tree(rank int) (Derivation, float64, bool) {
-	w, ok := r.way(r.forest.Root(), rank)
+	c, ok := r.kth(r.forest.Root(), rank)
 	if !ok {
 		return nil, 0, false
 	}
-	return r.trace(nil, r.forest.Root(), rank), w.score, true
+	return r.trace(nil, r.forest.Root(), rank), c.score, true
 }
 
 func (r *Ranking) trace(dst Derivation, node int32, rank int) Derivation {
 	if node == xbar.None {
 		return dst
 	}
-	w := r.nodes[node].found[rank]
-	edge := &r.forest.Edges[w.edge]
-	return r.trace(r.trace(append(dst, w.edge), edge.Left, w.left), edge.Right, w.right)
+	c := r.nodes[node].found[rank]
+	edge := &r.forest.Edges[c.edge]
+	return r.trace(r.trace(append(dst, c.edge), edge.Left, c.left), edge.Right, c.right)
 }
 
-func (r *Ranking) way(node int32, rank int) (way, bool) {
+func (r *Ranking) kth(node int32, rank int) (candidate, bool) {
 	if node == xbar.None {
-		return way{}, rank == 0
+		return candidate{}, rank == 0
 	}
 	n := &r.nodes[node]
 	if !n.started {
@@ -72,11 +72,11 @@ func (r *Ranking) way(node int32, rank int) (way, bool) {
 			}
 		}
 		if len(n.waiting) == 0 {
-			return way{}, false
+			return candidate{}, false
 		}
 		best := 0
-		for i, w := range n.waiting {
-			if w.score > n.waiting[best].score {
+		for i, c := range n.waiting {
+			if c.score > n.waiting[best].score {
 				best = i
 			}
 		}
@@ -87,9 +87,9 @@ func (r *Ranking) way(node int32, rank int) (way, bool) {
 }
 
 func (r *Ranking) offer(n *ranked, e int32, leftRank, rightRank int) {
-	left, hasLeft := r.way(r.forest.Edges[e].Left, leftRank)
-	right, hasRight := r.way(r.forest.Edges[e].Right, rightRank)
+	left, hasLeft := r.kth(r.forest.Edges[e].Left, leftRank)
+	right, hasRight := r.kth(r.forest.Edges[e].Right, rightRank)
 	if hasLeft && hasRight {
-		n.waiting = append(n.waiting, way{e, leftRank, rightRank, float64(r.scores[e]) + left.score + right.score})
+		n.waiting = append(n.waiting, candidate{e, leftRank, rightRank, float64(r.scores[e]) + left.score + right.score})
 	}
 }

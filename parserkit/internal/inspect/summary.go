@@ -1,4 +1,7 @@
 // Package inspect describes a grammar file in text.
+//
+// [Summary] lists the provenance, parts and efforts. [Subcategories] and [Rules] show what one latent grammar has learned,
+// and each call of them inflates a copy of its counts.
 package inspect
 
 import (

@@ -78,10 +78,10 @@ type expectation struct {
 	inside, outside kernel.Matrix
 	scales          []float32
 	logLikelihoods  []float64
-	workers         []gatherer
+	workers         []workerScratch
 }
 
-type gatherer struct {
+type workerScratch struct {
 	Scratch
 	parents, pairs kernel.Matrix
 }
@@ -177,7 +177,7 @@ func (e *expectation) countWords(counts *Table) {
 	}
 }
 
-func (e *expectation) countRule(w *gatherer, uses []int32, counts *Table) {
+func (e *expectation) countRule(w *workerScratch, uses []int32, counts *Table) {
 	rule := e.block.steps[uses[0]].Rule
 	shape, values := e.grammar.rules[rule], counts.Rule(rule)
 	for chunk := range slices.Chunk(uses, gatherRows) {

@@ -94,7 +94,7 @@ func (g *Grammar) estimateWords() {
 	for i, entry := range g.Scheme.Entries {
 		values := g.Entry(int32(i))
 		backOff(values, g.classShares(g.lexicon.entryClasses[i], entry.Tag), g.smoothing.Class+1e-9)
-		g.relate(values, entry.Tag)
+		g.toRatios(values, entry.Tag)
 	}
 }
 
@@ -111,8 +111,8 @@ func backOff(counts, prior []float32, weight float32) {
 	kernel.Scale(counts, 1/sum(counts))
 }
 
-// relate divides P(subcategory | tag, word) by P(subcategory | tag), and smooths the result.
-func (g *Grammar) relate(values []float32, tag xbar.Symbol) {
+// toRatios divides P(subcategory | tag, word) by P(subcategory | tag), and smooths the result.
+func (g *Grammar) toRatios(values []float32, tag xbar.Symbol) {
 	for a, share := range g.Shares[tag][:len(values)] {
 		values[a] /= share
 	}
@@ -126,5 +126,5 @@ func (g *Grammar) Emit(dst []float32, tag xbar.Symbol, source Source) {
 		copy(dst, g.Entry(source.entry))
 		return
 	}
-	g.relate(dst[:copy(dst, g.classShares(source.class, tag))], tag)
+	g.toRatios(dst[:copy(dst, g.classShares(source.class, tag))], tag)
 }

@@ -27,7 +27,7 @@ const (
 type Lexicon struct {
 	scheme *xbar.Scheme
 	// patterns is a trie with "any word" at index 0, and classes holds what hangs off its nodes.
-	patterns     map[narrowing]int32
+	patterns     map[trieEdge]int32
 	firstClass   []int32
 	classes      []class
 	entryClasses []int32
@@ -35,8 +35,8 @@ type Lexicon struct {
 	words        float32
 }
 
-// narrowing leads from a pattern to a narrower one, by a character or by a shape packed into bytes.
-type narrowing struct{ from, by int32 }
+// trieEdge leads from a pattern to a narrower one, by a character or by a shape packed into bytes.
+type trieEdge struct{ from, by int32 }
 
 type class struct {
 	tag           xbar.Symbol
@@ -61,7 +61,7 @@ type Source struct{ entry, class int32 }
 // NewLexicon learns the patterns of a scheme's rare words.
 func NewLexicon(scheme *xbar.Scheme) *Lexicon {
 	l := &Lexicon{
-		scheme: scheme, patterns: map[narrowing]int32{}, firstClass: []int32{xbar.None},
+		scheme: scheme, patterns: map[trieEdge]int32{}, firstClass: []int32{xbar.None},
 		entryClasses: make([]int32, len(scheme.Entries)), tagCounts: make([]float32, len(scheme.Symbols)),
 	}
 	for i, entry := range scheme.Entries {
@@ -89,7 +89,7 @@ func (l *Lexicon) walk(form string, grow bool) Word {
 	}
 	w := Word{depth: 1}
 	for ; w.depth < len(w.patterns); w.depth++ {
-		step := narrowing{w.patterns[w.depth-1], by}
+		step := trieEdge{w.patterns[w.depth-1], by}
 		pattern, ok := l.patterns[step]
 		if !ok {
 			if !grow {

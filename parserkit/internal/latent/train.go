@@ -43,7 +43,7 @@ func NewTrainer(base Model, weight float32, corpus *Corpus, lexicon *Lexicon, se
 		corpus: corpus, lexicon: lexicon, random: rand.New(rand.NewPCG(seed, 1)),
 		hierarchy: slices.Clone(base.Hierarchy), counts: base.Counts.newTable(),
 	}
-	t.expectation.workers = make([]gatherer, workers)
+	t.expectation.workers = make([]workerScratch, workers)
 	if weight > 0 {
 		t.prior = base.Counts.newTable()
 		t.prior.add(base.Counts, weight)

@@ -1,4 +1,7 @@
 // Package parallel spreads independent jobs over a number of goroutines.
+//
+// [For] hands out indices from one counter, so uneven jobs balance. There is no pool: each call starts its own goroutines,
+// and the caller's is worker 0.
 package parallel
 
 import (

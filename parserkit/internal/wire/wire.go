@@ -1,4 +1,7 @@
 // Package wire writes and reads the plain values that the sections of a grammar file are made of.
+//
+// Values have no tags, so a [Reader] must ask for them in the order of the [Writer]. It checks each length against the bytes
+// that are left before it allocates. Text and Floats return copies, and Raw points into the data.
 package wire
 
 import (

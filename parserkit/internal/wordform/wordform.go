@@ -1,4 +1,7 @@
 // Package wordform gives the forms under which words are looked up. Output never uses them.
+//
+// [Normalise] makes one form of a word's typographic variants. Its shape, prefixes and suffixes stand in for a rare word.
+// These run for every token, so an ASCII word of ordinary length is not copied, and the Append functions use the caller's buffer.
 package wordform
 
 import (
