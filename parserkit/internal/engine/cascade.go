@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/chart"
+	"github.com/treeline-nlp/treeline/parserkit/internal/nn"
 )
 
 // Limits is what a caller asks of one sentence's search. The deadline may be zero.
@@ -24,7 +25,7 @@ func (p *Parser) Each(b Batch, setting *Setting, limits func(place int) Limits, 
 		l := limits(place)
 		switch {
 		case !p.Open(i, l.Pins) || !p.Search(l.Deadline):
-		case setting.Cascade > 0 && (len(l.Pins.Spans) > 0 || p.Confidence() < setting.Cascade):
+		case setting.Cascade > 0 && (len(l.Pins.Spans) > 0 || p.ErrorRate() > setting.Cascade):
 			doubtful.Forms, doubtful.Places = append(doubtful.Forms, b.Forms[i]), append(doubtful.Places, place)
 		default:
 			visit(place, l.Deadline)
@@ -35,8 +36,12 @@ func (p *Parser) Each(b Batch, setting *Setting, limits func(place int) Limits, 
 	}
 }
 
-// Confidence returns the expected F1 of the last search's best tree.
-func (p *Parser) Confidence() float32 {
-	o := p.Describe(p.Tree(MaxRuleProduct), false)
-	return float32(ExpectedF1(len(o.Phrases), o.Right(), p.ExpectedPhrases()))
+// ErrorRate returns the wrong phrases and tags that the last search's best tree is expected to have, for each word
+// that an encoder would read. That weighs what the encoder could mend against its time, as the tree's confidence would not.
+func (p *Parser) ErrorRate() float32 {
+	var errors float32
+	for _, bracket := range p.Tree(MaxRuleProduct) {
+		errors += 1 - p.confidence(bracket, p.setting)
+	}
+	return errors / float32(len(p.Unknown)+nn.Marks)
 }

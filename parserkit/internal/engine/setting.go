@@ -29,12 +29,12 @@ type Setting struct {
 	Weights    Weights
 	// Phrases and Tags turn the experts' opinions of a bracket into a confidence.
 	Phrases, Tags Calibration
-	// Cascade is the confidence below which a sentence goes on to the best effort. Zero means that none does.
+	// Cascade is the ErrorRate above which a sentence goes on to the best effort. Zero means that none does.
 	Cascade float32
 }
 
 // UnfittedCascade serves where there are no trees to fit on.
-const UnfittedCascade = 0.9
+const UnfittedCascade = 0.1
 
 // partsFor chooses an effort's span models and grammars.
 func (m *Model) partsFor(effort Effort) []string {

@@ -40,7 +40,7 @@ func Summary(w *bufio.Writer, f grammarfile.File, version string, bytes int) {
 		}
 	})
 	if cascade := f.Model.Settings[engine.Default].Cascade; cascade > 0 {
-		fmt.Fprintf(w, "  default goes on to best for a sentence with constraints, or with a confidence below %.3f\n", cascade)
+		fmt.Fprintf(w, "  default goes on to best for a sentence with constraints, or with over %.3f expected errors a word\n", cascade)
 	}
 	fmt.Fprintln(w)
 }

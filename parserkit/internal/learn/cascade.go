@@ -10,14 +10,15 @@ import (
 
 // The encoder's time is nearly all of a cascade's, and goes by the word. The default effort gives it at most this
 // share of words like the held-out ones, and stops sooner at this share of what the best effort gains.
+// New text is more doubtful than those, so this leaves the default effort about twice as fast as the best.
 const (
-	mostWordsCascaded = 0.45
+	mostWordsCascaded = 0.38
 	enoughGain        = 0.9
 )
 
 // cascadeTrial is a held-out sentence at the first step of a cascade, and how many fewer errors the second would make.
 type cascadeTrial struct {
-	confidence  float32
+	errorRate   float32
 	words, gain int
 }
 
@@ -30,7 +31,7 @@ func (h *HeldOut) tryCascade(m *engine.Model) []cascadeTrial {
 		return c.Gold + c.Parsed - 2*c.Matched
 	}
 	eachParse(m, &first, h.forms, h.workers, func(p *engine.Parser, sentence int) {
-		trials[sentence] = cascadeTrial{p.Confidence(), len(h.forms[sentence]), errors(p, sentence)}
+		trials[sentence] = cascadeTrial{p.ErrorRate(), len(h.forms[sentence]), errors(p, sentence)}
 	})
 	eachParse(m, &m.Settings[engine.Best], h.forms, h.workers, func(p *engine.Parser, sentence int) {
 		trials[sentence].gain -= errors(p, sentence)
@@ -38,19 +39,20 @@ func (h *HeldOut) tryCascade(m *engine.Model) []cascadeTrial {
 	return trials
 }
 
-// fitCascade returns the confidence below which a sentence goes on to the encoder.
+// fitCascade returns the expected error rate above which a sentence goes on to the encoder.
 func fitCascade(trials []cascadeTrial) float32 {
-	slices.SortStableFunc(trials, func(a, b cascadeTrial) int { return cmp.Compare(a.confidence, b.confidence) })
+	slices.SortStableFunc(trials, func(a, b cascadeTrial) int { return cmp.Compare(b.errorRate, a.errorRate) })
 	var all, taken cascadeTrial
 	for _, t := range trials {
 		all.words, all.gain = all.words+t.words, all.gain+t.gain
 	}
 	// Among few trees, the gain so far can reach the whole by luck.
 	const fewestErrors = 200
+	const leastRate = 1e-4 // Zero would mean no cascade.
 	for _, t := range trials {
 		if taken.words += t.words; float64(taken.words) > mostWordsCascaded*float64(all.words) ||
 			all.gain >= fewestErrors && float64(taken.gain) >= enoughGain*float64(all.gain) {
-			return min(max(t.confidence, 0.01), 1)
+			return max(t.errorRate, leastRate)
 		}
 		taken.gain += t.gain
 	}

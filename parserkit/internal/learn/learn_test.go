@@ -50,12 +50,12 @@ func TestRehearsalSaysNothingOfFunctionTagsThatTheBaseLacks(t *testing.T) {
 
 func TestACascadeStopsAtItsShareOfTheWordsOrOfTheGain(t *testing.T) {
 	for want, gain := range map[float32]func(rank int) int{
-		0.45: func(int) int { return 5 },
-		0.18: func(rank int) int { return 20 * (1 - min(rank/20, 1)) },
+		0.62: func(int) int { return 5 },
+		0.82: func(rank int) int { return 20 * (1 - min(rank/20, 1)) },
 	} {
 		var trials []cascadeTrial
 		for rank := range 100 {
-			trials = append(trials, cascadeTrial{float32(rank) / 100, 10, gain(rank)})
+			trials = append(trials, cascadeTrial{float32(100-rank) / 100, 10, gain(rank)})
 		}
 		slices.Reverse(trials)
 		if got := fitCascade(trials); got != want {
