@@ -6,6 +6,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -22,7 +23,7 @@ func followerOf(t *testing.T, round int64, trees ...string) *follower {
 	f.decided, f.learned = registry.Offsets{0: round}, []registry.Offsets{{0: round}}
 	for offset, text := range trees {
 		if e, err := corrections.NewEntry(&schemas.Correction{Id: "d", Tree: text}); text != malformed {
-			must(t, err)
+			check.NoError(t, err)
 			e.Offset = int64(offset)
 			f.addCorrection(e)
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/kafka/registry"
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
@@ -38,7 +39,7 @@ func newEmptySite(t *testing.T) *site {
 	s.config.After, s.config.Every, s.config.Log = 0, 0, slog.New(slog.NewTextHandler(t.Output(), nil))
 	var err error
 	s.registry, err = registry.Open(t.Context(), s.Cluster, s.config.Log)
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(s.registry.Close)
 	return s
 }
@@ -47,35 +48,28 @@ func newSite(t *testing.T) *site {
 	t.Parallel()
 	s := newEmptySite(t)
 	g, err := everyday()
-	must(t, err)
+	check.NoError(t, err)
 	s.base = s.release(g.Bytes())
 	return s
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func (s *site) release(file []byte) string {
 	version, err := s.registry.Publish(s.t.Context(), registry.Author{Name: "operator"}, file, registry.Origin{})
-	must(s.t, errors.Join(err, s.registry.Activate(s.t.Context(), "operator", s.registry.State(), version)))
+	check.NoError(s.t, errors.Join(err, s.registry.Activate(s.t.Context(), "operator", s.registry.State(), version)))
 	return version
 }
 
 // start runs a sidecar until the test ends, or stop is called.
 func (s *site) start() (server *service.Server, stop func()) {
 	server, err := service.Listen("127.0.0.1:0")
-	must(s.t, err)
+	check.NoError(s.t, err)
 	ctx, cancel := context.WithCancel(s.t.Context())
 	config, result := s.config, make(chan error)
 	go func() { result <- Run(ctx, config, s.Cluster, server) }()
 	stop = sync.OnceFunc(func() {
 		defer server.Close()
 		cancel()
-		must(s.t, <-result)
+		check.NoError(s.t, <-result)
 	})
 	s.t.Cleanup(stop)
 	return server, stop
@@ -83,21 +77,21 @@ func (s *site) start() (server *service.Server, stop func()) {
 
 func (s *site) setRegression(trees []*tree.Tree) {
 	s.config.Regression = []string{filepath.Join(s.t.TempDir(), "regression.mrg")}
-	must(s.t, os.WriteFile(s.config.Regression[0], []byte(toybank.Text(trees)), 0o600))
+	check.NoError(s.t, os.WriteFile(s.config.Regression[0], []byte(toybank.Text(trees)), 0o600))
 }
 
 func (s *site) correct(trees []*tree.Tree) {
-	must(s.t, corrections.Send(s.t.Context(), s.Cluster, s.simulate(trees)))
+	check.NoError(s.t, corrections.Send(s.t.Context(), s.Cluster, s.simulate(trees)))
 }
 func (s *site) withdraw(trees []*tree.Tree) {
-	must(s.t, corrections.Withdraw(s.t.Context(), s.Cluster, s.simulate(trees)))
+	check.NoError(s.t, corrections.Withdraw(s.t.Context(), s.Cluster, s.simulate(trees)))
 }
 
 func (s *site) simulate(trees []*tree.Tree) (all []*schemas.Correction) {
 	for _, t := range trees {
 		c := &schemas.Correction{Tree: t.String()}
 		_, err := corrections.Complete(c, "simulated")
-		must(s.t, err)
+		check.NoError(s.t, err)
 		all = append(all, c)
 	}
 	return all
@@ -108,7 +102,7 @@ func (s *site) retrain(want string) registry.Decision {
 	s.t.Helper()
 	ctx, cancel := context.WithTimeout(s.t.Context(), brokertest.Timeout)
 	defer cancel()
-	must(s.t, s.registry.RequestRound(ctx, "operator"))
+	check.NoError(s.t, s.registry.RequestRound(ctx, "operator"))
 	decision, err := Await(ctx, s.Cluster, s.registry)
 	if err != nil || decision.GetOutcome() != want {
 		s.t.Fatalf("got %v, %v; want a round that is %s", decision.Decision, err, want)

@@ -16,6 +16,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
+	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/producer"
@@ -31,7 +32,7 @@ func awaitMetric(t *testing.T, server *service.Server, line string) {
 	t.Helper()
 	brokertest.Eventually(t, "the metrics have "+line, func() bool {
 		response, err := http.Get("http://" + server.Address() + "/metrics")
-		must(t, err)
+		check.NoError(t, err)
 		defer response.Body.Close()
 		page, _ := io.ReadAll(response.Body)
 		return strings.Contains(string(page), "\n"+line+"\n")
@@ -68,7 +69,7 @@ func TestABaseWithAnEncoderIsKeptBetweenRounds(t *testing.T) {
 	base, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(1, 20), parserkit.TrainOptions{
 		Cycles: 1, Grammars: 1, Pretrained: parserkit.Pretrained{Dir: "../../../parserkit/internal/transformer/testdata/bert"},
 	})
-	must(t, err)
+	check.NoError(t, err)
 	s.release(base.Bytes())
 	v, _ := s.registry.State().Version(base.Version())
 	s.start()
@@ -85,7 +86,7 @@ func TestFunctionTagsAreLearned(t *testing.T) {
 	t.Parallel()
 	s := newEmptySite(t)
 	base, err := parserkit.Train(t.Context(), toybank.Everyday.Trees(1, 100), parserkit.TrainOptions{Cycles: 1, Grammars: 1})
-	must(t, err)
+	check.NoError(t, err)
 	s.release(base.Bytes())
 	s.start()
 	trees := toybank.Everyday.Trees(2, 150)
@@ -94,9 +95,9 @@ func TestFunctionTagsAreLearned(t *testing.T) {
 	}
 	s.correct(trees)
 	file, err := s.registry.Fetch(t.Context(), s.retrain(Published).GetCandidate())
-	must(t, err)
+	check.NoError(t, err)
 	learned, err := parserkit.Decode(file)
-	must(t, err)
+	check.NoError(t, err)
 	r, err := learned.Parse(t.Context(), parserkit.Sentence{Words: toybank.Everyday.Trees(3, 1)[0].Words()}, parserkit.Options{})
 	if err != nil || !strings.HasPrefix(r.Tree.String(), "(ROOT (S (NP-SBJ (DT") {
 		t.Errorf("got %v, %v", r.Tree, err)
@@ -164,7 +165,7 @@ func TestRollbackStandsUntilNewCorrections(t *testing.T) {
 	s.correct(medical)
 	s.retrain(Published)
 	_, err := s.registry.Rollback(t.Context(), "operator", s.registry.State())
-	must(t, err)
+	check.NoError(t, err)
 	stop()
 
 	s.config.Every = time.Millisecond
@@ -209,7 +210,7 @@ func TestGoesOnAfterAKillAtAnyPoint(t *testing.T) {
 				s.Write(producer.Record{Topic: r.Topic, Key: r.Key, Value: r.Value, Headers: r.Headers})
 			}
 			s.correct(medical)
-			must(t, s.registry.RequestRound(t.Context(), "operator"))
+			check.NoError(t, s.registry.RequestRound(t.Context(), "operator"))
 			s.start()
 			s.awaitRound(1, Published)
 			s.retrain(Rejected)
@@ -223,7 +224,7 @@ func TestGoesOnAfterAKillAtAnyPoint(t *testing.T) {
 func TestOfTwoSidecarsOneActivates(t *testing.T) {
 	s := newSite(t)
 	s.correct(medical)
-	must(t, s.registry.RequestRound(t.Context(), "operator"))
+	check.NoError(t, s.registry.RequestRound(t.Context(), "operator"))
 	for _, s.config.Name = range []string{"one", "two"} {
 		s.config.Group = s.config.Name
 		s.start()
@@ -248,7 +249,7 @@ func TestMalformedCorrectionIsADeadLetterOnce(t *testing.T) {
 	var got []string
 	for _, record := range s.ReadAll(s.Topics.DeadLetters) {
 		var letter schemas.DeadLetter
-		must(t, schemas.Unmarshal(record.Value, "", &letter))
+		check.NoError(t, schemas.Unmarshal(record.Value, "", &letter))
 		if got = append(got, string(letter.GetValue())); !strings.Contains(letter.GetCause(), "tree") {
 			t.Errorf("the cause is %q", letter.GetCause())
 		}
@@ -262,7 +263,7 @@ func TestWarnsOfCorrectionsThatExpire(t *testing.T) {
 	t.Parallel()
 	path := filepath.Join(t.TempDir(), "log")
 	log, err := os.Create(path)
-	must(t, err)
+	check.NoError(t, err)
 	t.Cleanup(func() { _ = log.Close() })
 	// A seeded topic has the broker's default retention.
 	s := &site{Broker: brokertest.StartEmpty(t, kfake.SeedTopics(1, "treeline.corrections")), t: t, config: DefaultConfig()}

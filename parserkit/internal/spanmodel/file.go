@@ -45,5 +45,5 @@ func Decode(r *wire.Reader, scheme *xbar.Scheme, pretrained *encoder.Pretrained)
 }
 
 func (m *Model) String() string {
-	return fmt.Sprintf("LSTM layers: %d of %d units each way, %d parameters", m.Layers, m.Hidden, m.weights.Count())
+	return fmt.Sprintf("%d parameters, LSTM layers: %d", m.weights.Count(), m.Layers)
 }
