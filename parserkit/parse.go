@@ -37,8 +37,8 @@ func (g *Grammar) parse(ctx context.Context, sentences []Sentence, opts Options)
 		return nil, err
 	}
 	model := g.file.Model
-	parser := g.parsers.take(model)
-	opts.MaxWords = min(cmp.Or(opts.MaxWords, DefaultMaxWords), model.MaxWords(&model.Settings[efforts[opts.Effort]]))
+	parser, maxWords := g.parsers.take(model), model.MaxWords(&model.Settings[efforts[opts.Effort]])
+	opts.MaxWords = min(cmp.Or(opts.MaxWords, DefaultMaxWords), maxWords)
 	s := search{g, parser, opts}
 	results, err := s.whole(ctx, sentences)
 	for i := 0; i < len(results) && err == nil; i++ {
@@ -46,7 +46,7 @@ func (g *Grammar) parse(ctx context.Context, sentences []Sentence, opts Options)
 			results[i], err = s.inPieces(ctx, sentences[i])
 		}
 	}
-	g.parsers.give(parser)
+	g.parsers.give(parser, maxWords)
 	return results, err
 }
 

@@ -26,13 +26,12 @@ func (p *parserPool) take(model *engine.Model) *engine.Parser {
 	return parser
 }
 
-// longestKept is the longest sentence after which a parser is kept. Its chart has grown with the square of that.
-const longestKept = 200
-
-func (p *parserPool) give(parser *engine.Parser) {
+// give lets go of a parser that has met a sentence of over a sixth of the most words that it can take.
+// Its chart has grown with the square of the length, and from there on outweighs the rest of its memory.
+func (p *parserPool) give(parser *engine.Parser, maxWords int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if len(p.idle) < runtime.GOMAXPROCS(0) && parser.Longest <= longestKept {
+	if len(p.idle) < runtime.GOMAXPROCS(0) && parser.Longest <= maxWords/6 {
 		p.idle = append(p.idle, parser)
 	}
 }

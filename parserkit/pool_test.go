@@ -10,7 +10,7 @@ func TestThePoolDropsTheChartOfALongSentence(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, c := range []struct{ words, kept int }{{longestKept, 1}, {longestKept + 1, 0}, {3, 1}} {
+	for _, c := range []struct{ words, kept int }{{500, 1}, {501, 0}, {3, 1}} {
 		if _, err := g.Parse(t.Context(), Sentence{Words: slices.Repeat([]string{"boat"}, c.words)}, Options{}); err != nil {
 			t.Fatal(err)
 		}

@@ -92,6 +92,9 @@ func TestAGrammarOverAnEncoderLearnsAndAdapts(t *testing.T) {
 }
 
 func TestOneSeedGivesOneFileOverAnEncoder(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it trains a second grammar")
+	}
 	if again, err := overEncoder(1); err != nil || again.Version() != pretrained(t).Version() {
 		t.Errorf("one worker gives another file than two; error %v", err)
 	}
