@@ -82,7 +82,7 @@ func (s study) row(name string, m *engine.Model, setting engine.Setting, decoder
 func (s study) parts() {
 	m := s.model
 	threshold := m.Settings[engine.Default].Thresholds[0]
-	_, spans := engine.PartsOf[engine.SpanModel](m)
+	spans, _ := m.SpanModels()
 	_, grammars := engine.PartsOf[*engine.Grammar](m)
 	with := func(name string, spans []string, voters int, threshold float32) {
 		setting := m.NewSetting(slices.Concat(spans, grammars[:voters]), threshold)
