@@ -87,7 +87,9 @@ linters:
           list-mode: lax
           deny:
             - pkg: github.com/treeline-nlp/treeline/internal
-              desc: internal composes these packages, and they know nothing of it
+              desc: internal composes these packages, and they know nothing of it but how to connect
+          allow:
+            - github.com/treeline-nlp/treeline/internal/kafka/connection
         base:
           files: ["${base-path}/internal/files/**", "${base-path}/internal/service/**", "!$test"]
           list-mode: lax

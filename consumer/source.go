@@ -11,6 +11,8 @@ import (
 
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/listoffsets"
+
+	"github.com/treeline-nlp/treeline/internal/kafka/connection"
 )
 
 const (
@@ -34,10 +36,7 @@ type source struct {
 func newSource(cfg Config) *source {
 	cfg.Dialer = cmp.Or(cfg.Dialer, kafka.DefaultDialer)
 	cfg.Logger = cmp.Or(cfg.Logger, slog.Default()).With("topic", cfg.Topic)
-	transport := &kafka.Transport{
-		ClientID: cfg.Dialer.ClientID, TLS: cfg.Dialer.TLS, SASL: cfg.Dialer.SASLMechanism,
-		MetadataTopics: []string{cfg.Topic},
-	}
+	transport := connection.NewTransport(cfg.Dialer, cfg.Topic)
 	return &source{cfg, transport, &kafka.Client{Addr: kafka.TCP(cfg.Brokers...), Transport: transport}}
 }
 

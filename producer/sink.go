@@ -12,6 +12,8 @@ import (
 	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/protocol/metadata"
 	"github.com/segmentio/kafka-go/protocol/produce"
+
+	"github.com/treeline-nlp/treeline/internal/kafka/connection"
 )
 
 const (
@@ -29,10 +31,7 @@ type sink struct {
 }
 
 func newSink(cfg Config, topic string) *sink {
-	return &sink{cfg, topic, kafka.TCP(cfg.Brokers...), &kafka.Transport{
-		ClientID: cfg.Dialer.ClientID, TLS: cfg.Dialer.TLS, SASL: cfg.Dialer.SASLMechanism,
-		MetadataTopics: []string{topic},
-	}}
+	return &sink{cfg, topic, kafka.TCP(cfg.Brokers...), connection.NewTransport(cfg.Dialer, topic)}
 }
 
 // dropConnections drops the connections, and with them kafka-go's cached idea of who leads each partition.

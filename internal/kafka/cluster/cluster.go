@@ -10,6 +10,7 @@ import (
 	"github.com/segmentio/kafka-go"
 
 	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/internal/kafka/connection"
 	"github.com/treeline-nlp/treeline/producer"
 )
 
@@ -55,9 +56,10 @@ func (c *Cluster) NewProducer() *producer.Producer {
 
 // admin returns a client with fresh metadata, and the function that closes it.
 func (c *Cluster) admin() (*kafka.Client, func()) {
-	transport := &kafka.Transport{ClientID: c.dialer.ClientID, TLS: c.dialer.TLS, SASL: c.dialer.SASLMechanism}
+	var topics []string
 	for _, t := range c.Topics.all() {
-		transport.MetadataTopics = append(transport.MetadataTopics, *t.name)
+		topics = append(topics, *t.name)
 	}
+	transport := connection.NewTransport(c.dialer, topics...)
 	return &kafka.Client{Addr: kafka.TCP(c.Brokers...), Transport: transport, Timeout: requestTimeout}, transport.CloseIdleConnections
 }
