@@ -37,7 +37,7 @@ func newSource(cfg Config) *source {
 	cfg.Dialer = cmp.Or(cfg.Dialer, kafka.DefaultDialer)
 	cfg.Logger = cmp.Or(cfg.Logger, slog.Default()).With("topic", cfg.Topic)
 	transport := connection.NewTransport(cfg.Dialer, cfg.Topic)
-	return &source{cfg, transport, &kafka.Client{Addr: kafka.TCP(cfg.Brokers...), Transport: transport}}
+	return &source{cfg, transport, &kafka.Client{Addr: connection.Addr(cfg.Brokers), Transport: transport}}
 }
 
 // dropConnections drops the idle connections and the cached metadata.

@@ -31,7 +31,7 @@ type sink struct {
 }
 
 func newSink(cfg Config, topic string) *sink {
-	return &sink{cfg, topic, kafka.TCP(cfg.Brokers...), connection.NewTransport(cfg.Dialer, topic)}
+	return &sink{cfg, topic, connection.Addr(cfg.Brokers), connection.NewTransport(cfg.Dialer, topic)}
 }
 
 // dropConnections drops the connections, and with them kafka-go's cached idea of who leads each partition.

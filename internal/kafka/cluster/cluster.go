@@ -61,5 +61,5 @@ func (c *Cluster) admin() (*kafka.Client, func()) {
 		topics = append(topics, *t.name)
 	}
 	transport := connection.NewTransport(c.dialer, topics...)
-	return &kafka.Client{Addr: kafka.TCP(c.Brokers...), Transport: transport, Timeout: requestTimeout}, transport.CloseIdleConnections
+	return &kafka.Client{Addr: connection.Addr(c.Brokers), Transport: transport, Timeout: requestTimeout}, transport.CloseIdleConnections
 }
