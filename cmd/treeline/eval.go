@@ -48,7 +48,7 @@ With the parses of a SECOND system, it also tests whether the two differ. Each a
 	flags.BoolVar(&byLabel, "by-label", false, "add a table by phrase label")
 	flags.BoolVar(&byLength, "by-length", false, "add a table by sentence length")
 	flags.BoolVar(&opts.FunctionTags, "function-tags", false, "count a bracket as right only if its function tags are too")
-	addEncodingFlag(cmd, &opts.Encoding)
+	addTreebankFlags(cmd, &opts)
 	completeWith(cmd, "format", "text", "json")
 	return cmd
 }

@@ -16,8 +16,9 @@ func newTrainCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "train -o FILE TREEBANK...",
 		Short: "Learn a grammar from a treebank",
-		Long: `Train reads bracketed trees as they are published, from files or folders, and writes a grammar file.
-It drops traces, indices and metadata, and says what it dropped. The defaults suit any size and any language.
+		Long: `Train reads treebanks as they are published, from files or folders, and writes a grammar file. They may be bracketed,
+CoNLL-2012, TIGER-XML or NeGra export. It drops traces, indices and metadata, and says what it dropped.
+The defaults suit any size and any language.
 
 With --pretrained it trains over an encoder of the BERT family, which makes far fewer errors and takes longer to parse.
 A name is downloaded from the Hugging Face hub, into the cache that Python uses. The grammar file needs neither afterwards.

@@ -3,6 +3,7 @@ package main
 import (
 	"log/slog"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -35,8 +36,16 @@ func (f *trainFlags) register(cmd *cobra.Command) {
 	flags.Uint64Var(&f.seed, "seed", 0, "`N` that starts the random numbers")
 	flags.IntVar(&f.workers, "workers", 0, "train on `N` cores (default: all)")
 	flags.StringVar(&f.note, "note", "", "`text` to store with the grammar, such as where its trees came from")
-	addEncodingFlag(cmd, &f.reading.Encoding)
+	flags.BoolVar(&f.reading.Strict, "strict", false, "stop at any malformed tree (default: go on without them, if they are at most 1 in 20)")
+	addTreebankFlags(cmd, &f.reading)
 	cobra.CheckErr(cmd.MarkFlagRequired("output"))
+}
+
+func addTreebankFlags(cmd *cobra.Command, opts *treebank.Options) {
+	cmd.Flags().Func("read-as", "`notation` of bracketed trees, or no- and one that they are not in: "+
+		strings.Join(treebank.Notations(), ", ")+" (default: what each file shows)", opts.ReadAs.Set)
+	completeWith(cmd, "read-as", treebank.Notations()...)
+	addEncodingFlag(cmd, &opts.Encoding)
 }
 
 type learner func(trees, dev []*tree.Tree, show func(parserkit.Progress)) (*parserkit.Grammar, error)

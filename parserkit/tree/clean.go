@@ -13,7 +13,7 @@ type Cleaner struct {
 type Dropped struct {
 	// Traces are leaves that stand for no word, such as (-NONE- *T*-1) and (NP-SBJ *pro*).
 	Traces int
-	// Metadata are notes on the sentence, such as ID and CODE nodes.
+	// Metadata are notes on the sentence, such as ID and CODE nodes, and the marks of a transcript, such as (-DFL- E_S).
 	Metadata int
 	// EmptyPhrases had nothing but traces and metadata under them.
 	EmptyPhrases int
@@ -27,7 +27,8 @@ type Dropped struct {
 func Clean(t *Tree) *Tree { return new(Cleaner).Clean(t) }
 
 // Clean returns a copy of t under [Root], without traces, metadata, function tags and X-over-X unaries.
-// It returns nil if no word is left. Cleaning a clean tree changes nothing.
+// A bracket of the text that is tagged CODE stays, as -LRB- or -RRB-. It returns nil if no word is left.
+// Cleaning a clean tree changes nothing.
 func (c *Cleaner) Clean(t *Tree) *Tree {
 	if t == nil {
 		return nil
@@ -51,12 +52,14 @@ func (c *Cleaner) cleanAll(nodes []*Tree, historical bool) []*Tree {
 
 func (c *Cleaner) clean(t *Tree, historical bool) *Tree {
 	switch {
-	case isMetadata(t.Label):
+	case isMetadata(t):
 		c.Dropped.Metadata++
 		return nil
 	case isTrace(t, historical):
 		c.Dropped.Traces++
 		return nil
+	case bracketTag(t) != "":
+		return &Tree{Label: bracketTag(t), Word: t.Word}
 	case t.IsLeaf():
 		return &Tree{Label: c.cleanLabel(t.Label), Word: t.Word}
 	}

@@ -39,6 +39,16 @@ func TestClean(t *testing.T) {
 			"free text in notes",
 			"( (VERSION (FORMAT dash)) (S (CODE {COM:odd (sic) (see the next line)}) (VB go)))", "(S (VB go))", "(S (VB go))",
 		},
+		{
+			"the marks of transcripts",
+			`(S (EDITED (RM (-DFL- \[)) (PRP we)) (PRP we) (SU su) (SU /) (-DFL- E_S))`,
+			"(S (EDITED (PRP we)) (PRP we) (SU su))", "(S (EDITED (PRP we)) (PRP we) (SU su))",
+		},
+		{
+			"brackets that are tagged as markup",
+			"(NP (CODE <p>) (CODE -LRB-) (NN sic) (CODE -RRB-))",
+			"(NP (-LRB- -LRB-) (NN sic) (-RRB- -RRB-))", "(NP (-LRB- -LRB-) (NN sic) (-RRB- -RRB-))",
+		},
 		{"bare traces with no ID", "(S (NP *T*-1) (AX *) (VB go))", "(S (VB go))", "(S (VB go))"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

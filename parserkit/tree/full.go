@@ -63,7 +63,7 @@ type splitter struct {
 }
 
 func (s splitter) findWords(t *Tree, historical bool) bool {
-	if isMetadata(t.Label) {
+	if isMetadata(t) {
 		return false
 	}
 	withWords := t.IsLeaf() && !isTrace(t, historical)

@@ -34,7 +34,31 @@ func withFunctionTags(label string) string {
 }
 
 // isMetadata reports whether a node is a note on the sentence, and no part of it.
-func isMetadata(label string) bool {
+func isMetadata(t *Tree) bool {
+	switch t.Label {
+	case "-DFL-": // Switchboard's marks of repairs and of the ends of utterances.
+		return t.IsLeaf()
+	case "SU": // MASC's ends of utterances. Elsewhere it may be a real tag.
+		return strings.HasPrefix(t.Word, "/")
+	}
+	return isNoteLabel(t.Label) && bracketTag(t) == ""
+}
+
+// bracketTag returns the proper tag of a bracket of the text that is tagged CODE, as MASC's are, or else "".
+func bracketTag(t *Tree) string {
+	if t.Label != "CODE" {
+		return ""
+	}
+	switch t.Word {
+	case "-LRB-", "(", "-LSB-", "[":
+		return "-LRB-"
+	case "-RRB-", ")", "-RSB-", "]":
+		return "-RRB-"
+	}
+	return ""
+}
+
+func isNoteLabel(label string) bool {
 	switch Category(label) {
 	case "ID", "CODE", "CODING", "METADATA", "COMMENT", "VERSION":
 		return true

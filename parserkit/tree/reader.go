@@ -20,6 +20,15 @@ const (
 // ErrEmpty stands for a pair of brackets with no word in it, such as the (()) that parsers write when they fail.
 var ErrEmpty = errors.New("the tree is empty")
 
+// SyntaxError is a fault in the text of a treebank.
+type SyntaxError struct {
+	// Line is counted from 1.
+	Line   int
+	Reason string
+}
+
+func (e *SyntaxError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Reason) }
+
 // Parse reads exactly one bracketed tree, in the manner of [Reader].
 func Parse(text string) (*Tree, error) {
 	r := newStringReader(text)
@@ -78,6 +87,9 @@ func newStringReader(text string) *Reader {
 	return &Reader{scanner: scanner{in: in, text: make([]byte, 0, in.Size()), line: 1, lineStart: true}}
 }
 
+// SetLine gives the number of the next line to be read, for input that starts in the middle of a file.
+func (r *Reader) SetLine(line int) { r.line = line }
+
 // Text returns the last tree exactly as it was written, from its first bracket to its last.
 func (r *Reader) Text() string { return string(r.text) }
 
@@ -88,7 +100,7 @@ func (r *Reader) Line() int { return r.current.line }
 func (r *Reader) SkippedLines() int { return r.skippedLines }
 
 // Read returns the next tree, or io.EOF after the last. Reading can go on after [ErrEmpty].
-// Any other error is final, and names the line if the text is at fault.
+// Any other error is final, and is a [SyntaxError] if the text is at fault.
 func (r *Reader) Read() (*Tree, error) {
 	if r.err != nil {
 		return nil, r.err
@@ -141,7 +153,7 @@ func (r *Reader) readNode(depth int, outer bool) (*Tree, error) {
 	}
 	outer = outer && isRootLabel(t.Label)
 	wasInNote := r.current.inNote
-	inNote := wasInNote || isMetadata(t.Label)
+	inNote := wasInNote || isNoteLabel(t.Label)
 	r.current.inNote = inNote
 	if err := r.readContents(t, depth, outer); err != nil {
 		return nil, err
@@ -254,7 +266,7 @@ func untagged(line int, word string) error {
 
 // The arguments are those of fmt.Sprintf.
 func errorAt(line int, format string, args ...any) error {
-	return fmt.Errorf("line %d: %s", line, fmt.Sprintf(format, args...))
+	return &SyntaxError{line, fmt.Sprintf(format, args...)}
 }
 
 func isBlank(s string) bool { return strings.TrimSpace(s) == "" }

@@ -22,9 +22,8 @@ type sentence struct {
 }
 
 func readEntries(path string, opts treebank.Options) ([]treebank.Entry, error) {
-	var entries []treebank.Entry
-	err := treebank.Each([]string{path}, opts, func(e treebank.Entry) { entries = append(entries, e) })
-	return entries, err
+	opts.Strict = true // A tree that is left out would shift all the rest.
+	return treebank.Read([]string{path}, opts)
 }
 
 // align pairs the trees by position, and cleans them. A gold tree without words is left out, with its partner if it has one.

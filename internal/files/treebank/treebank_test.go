@@ -14,9 +14,17 @@ import (
 
 const dogs = "(ROOT (S (NP (NNS Dogs)) (VP (VBP bark))))"
 
-func load(path string) (trees, log string, err error) {
+func load(path string) (trees, log string, err error) { return loadWith(path, treebank.Options{}) }
+
+func loadText(text string, opts treebank.Options) (trees, log string, err error) {
+	opts.Stdin = strings.NewReader(text)
+	return loadWith("-", opts)
+}
+
+func loadWith(path string, opts treebank.Options) (trees, log string, err error) {
 	var logged strings.Builder
-	loaded, err := treebank.Load([]string{path}, treebank.Options{Log: slog.New(slog.NewTextHandler(&logged, nil))})
+	opts.Log = slog.New(slog.NewTextHandler(&logged, nil))
+	loaded, err := treebank.Load([]string{path}, opts)
 	for _, t := range loaded {
 		trees += t.String()
 	}
@@ -35,9 +43,9 @@ func TestAwkwardTreebanks(t *testing.T) {
 		"only-traces.mrg":  {dogs, `only-traces.mrg: line 1" why="it has only traces`},
 		"failed-parse.mrg": {dogs, `failed-parse.mrg: line 1" why="it is empty`},
 		"historical.psd": {
-			"(ROOT (IP (CONJ Og-og) (VBDI sá-sjá) (NP (N hund-hundur) (CP (IP (VBDI gelti-gelta)))) (. .-.)))" +
-				"(ROOT (FRAG (NP (NUM 0) (NS hundar-hundur))))",
-			"trees with no words: 1; traces, which are not words: 5; ID, CODE and other metadata nodes: 4",
+			"(ROOT (IP (CONJ Og) (VBDI sá) (NP (N hund) (CP (IP (VBDI gelti)))) (. .)))" +
+				"(ROOT (FRAG (NP (NUM 0) (NS hundar))))",
+			"trees with no words: 1; traces, which are not words: 5; markup and metadata, such as ID, CODE and -DFL- nodes: 4",
 		},
 	} {
 		trees, log, err := load(filepath.Join("testdata", name))
