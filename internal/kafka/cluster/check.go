@@ -12,6 +12,7 @@ import (
 	"github.com/segmentio/kafka-go"
 
 	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/internal/kafka/oauthbearer"
 )
 
 // errRefused marks a failure that only other settings can mend.
@@ -75,7 +76,16 @@ func (c *Cluster) explain(err error) error {
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	network, _ := errors.AsType[*net.OpError](err)
 	advice := "is it a Kafka broker, and does it want --tls or --sasl-mechanism?"
+	_, oauth := c.dialer.SASLMechanism.(oauthbearer.Mechanism)
 	switch {
+	case errors.Is(err, oauthbearer.ErrRefused):
+		return refused("check the client id in --sasl-username, its secret, and --sasl-scopes")
+	case errors.Is(err, oauthbearer.ErrNoToken) && untrusted:
+		return refused("the certificate of --sasl-token-url is not trusted; add its authority to --tls-ca")
+	case errors.Is(err, oauthbearer.ErrNoToken):
+		advice = "check --sasl-token-url or --sasl-token-file"
+	case errors.Is(err, kafka.SASLAuthenticationFailed) && oauth:
+		return refused("the broker does not take the token; check its expiry, issuer and audience, and --sasl-extensions")
 	case errors.Is(err, kafka.SASLAuthenticationFailed):
 		return refused("the user name or password is wrong")
 	case errors.Is(err, kafka.UnsupportedSASLMechanism), errors.Is(err, kafka.IllegalSASLState):

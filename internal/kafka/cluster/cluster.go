@@ -36,7 +36,7 @@ func (s *Settings) Open(logger *slog.Logger) (*Cluster, error) {
 		c.Brokers = append(c.Brokers, strings.TrimSpace(broker))
 	}
 	tlsConfig, tlsErr := s.tlsConfig()
-	mechanism, saslErr := s.saslMechanism()
+	mechanism, saslErr := s.saslMechanism(c.logger)
 	if err := errors.Join(tlsErr, saslErr, c.compression.UnmarshalText([]byte(cmp.Or(s.Compression, "none")))); err != nil {
 		return nil, err
 	}

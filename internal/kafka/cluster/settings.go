@@ -13,6 +13,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/treeline-nlp/treeline/internal/kafka/oauthbearer"
 )
 
 // DefaultAddress is where commands look for a broker, and where the embedded one listens.
@@ -34,6 +36,8 @@ type Settings struct {
 	TLSCA, TLSCert, TLSKey, TLSServerName string
 
 	SASLMechanism, SASLUsername, SASLPasswordFile string
+	SASLTokenURL, SASLTokenFile                   string
+	SASLScopes, SASLExtensions                    []string
 
 	// Prefix starts the name of each topic that Topics leaves empty. Nil means "treeline.".
 	Prefix *string
@@ -50,8 +54,13 @@ func (s *Settings) AddFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&s.TLSKey, "tls-key", "", "PEM `file` of the client's private key")
 	flags.StringVar(&s.TLSServerName, "tls-server-name", "", "`name` to expect in the brokers' certificates, if not their host")
 	flags.StringVar(&s.SASLMechanism, "sasl-mechanism", "", "SASL `mechanism`: "+strings.Join(mechanisms, ", "))
-	flags.StringVar(&s.SASLUsername, "sasl-username", "", "SASL user `name`")
-	flags.StringVar(&s.SASLPasswordFile, "sasl-password-file", "", "`file` that holds the SASL password (or set "+PasswordVariable+")")
+	flags.StringVar(&s.SASLUsername, "sasl-username", "", "SASL user `name`, or OAuth client id")
+	flags.StringVar(&s.SASLPasswordFile, "sasl-password-file", "",
+		"`file` that holds the SASL password, or OAuth client secret (or set "+PasswordVariable+")")
+	flags.StringVar(&s.SASLTokenURL, "sasl-token-url", "", "`URL` of the OAuth endpoint that gives tokens for the client id and secret")
+	flags.StringSliceVar(&s.SASLScopes, "sasl-scopes", nil, "OAuth `scopes` to ask that endpoint for, separated by commas")
+	flags.StringVar(&s.SASLTokenFile, "sasl-token-file", "", "`file` that holds an OAuth token, and is read at each sign-in")
+	flags.StringSliceVar(&s.SASLExtensions, "sasl-extensions", nil, "`name=value` pairs to send with an OAuth token, separated by commas")
 	s.AddTopicFlags(flags)
 }
 
@@ -80,7 +89,7 @@ func (s *Settings) topics() Topics {
 
 var (
 	compressions = []string{"none", "gzip", "snappy", "lz4", "zstd"}
-	mechanisms   = []string{"plain", "scram-sha-256", "scram-sha-512"}
+	mechanisms   = []string{"plain", "scram-sha-256", "scram-sha-512", "oauthbearer"}
 	topicName    = regexp.MustCompile(`^[a-zA-Z0-9._-]{1,249}$`)
 )
 
@@ -99,10 +108,23 @@ func (s *Settings) validate() error {
 	refuseIf((s.TLSCert == "") != (s.TLSKey == ""), "--tls-cert and --tls-key go together")
 	refuseIf(sasl && !slices.Contains(mechanisms, strings.ToLower(s.SASLMechanism)),
 		fmt.Sprintf("--sasl-mechanism is %q: use one of %s", s.SASLMechanism, strings.Join(mechanisms, ", ")))
-	refuseIf(sasl && s.SASLUsername == "", "--sasl-mechanism needs --sasl-username")
-	refuseIf(sasl && s.SASLPasswordFile == "" && os.Getenv(PasswordVariable) == "",
+	login := sasl && (!s.usesOAuth() || s.SASLTokenURL != "")
+	refuseIf(login && s.SASLUsername == "", "--sasl-mechanism needs --sasl-username")
+	refuseIf(login && s.SASLPasswordFile == "" && os.Getenv(PasswordVariable) == "",
 		"--sasl-mechanism needs a password, in --sasl-password-file or "+PasswordVariable)
 	refuseIf(!sasl && s.SASLUsername+s.SASLPasswordFile != "", "a SASL user name or password needs --sasl-mechanism")
+	refuseIf(s.usesOAuth() && (s.SASLTokenURL == "") == (s.SASLTokenFile == ""),
+		"--sasl-mechanism oauthbearer needs either --sasl-token-url or --sasl-token-file")
+	refuseIf(!s.usesOAuth() && (s.SASLTokenURL+s.SASLTokenFile != "" || len(s.SASLExtensions) > 0),
+		"--sasl-token-url, --sasl-token-file and --sasl-extensions need --sasl-mechanism oauthbearer")
+	refuseIf(s.SASLTokenURL == "" && len(s.SASLScopes) > 0, "--sasl-scopes needs --sasl-token-url")
+	if s.SASLTokenURL != "" {
+		problems = append(problems, CheckURL("--sasl-token-url", s.SASLTokenURL))
+	}
+	for _, pair := range s.SASLExtensions {
+		refuseIf(!oauthbearer.ValidExtension(pair),
+			fmt.Sprintf("--sasl-extensions has %q: write it as name=value, with a name of letters other than auth", pair))
+	}
 	for _, broker := range s.Brokers {
 		refuseIf(!isHostPort(strings.TrimSpace(broker)), fmt.Sprintf("--brokers has %q: write it as host:port", broker))
 	}
