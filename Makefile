@@ -10,7 +10,7 @@ CONCURRENT += ./consumer ./producer ./internal/stream/worker
 CONCURRENT += ./plugin ./internal/kafka/registry ./internal/stream/hotswap ./internal/learning/sidecar
 CONCURRENT += ./internal/annotation/review ./internal/annotation/queue
 
-.PHONY: build run test test-race test-purego test-model test-chart chaos check lint vet tsc python breaking api baselines schemas docs english dist clean
+.PHONY: build run test test-race test-purego test-model test-chart test-kafka kafka chaos check lint vet tsc python breaking api baselines schemas docs english dist clean
 
 build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
@@ -40,6 +40,22 @@ test-model: build
 test-chart: bin/tools/helm bin/tools/golangci-lint
 	cd tools/helm && GOFLAGS="$$(go env GOFLAGS) $(TOOL_FLAGS)" $(abspath bin/tools/golangci-lint) run ./strict
 	CHART_TOOLS=$(abspath bin/tools) go test -count=1 -run Chart ./e2e
+
+# Apache Kafka runs from its Maven artefacts, so these need Java 17 and Maven. `make kafka` prints the folder of jars.
+KAFKA_VERSION ?= 4.4.0
+KAFKA = bin/kafka/$(KAFKA_VERSION)
+WITH_KAFKA = TREELINE_TEST_KAFKA=$(abspath $(KAFKA))
+
+kafka: $(KAFKA)
+	@echo $(abspath $<)
+
+$(KAFKA): tools/kafka/pom.xml
+	rm -rf $@ $@.partial
+	mvn --batch-mode --quiet --file $< dependency:copy-dependencies -Dkafka.version=$(KAFKA_VERSION) -DoutputDirectory=$(abspath $@).partial
+	mv $@.partial $@
+
+test-kafka: $(KAFKA)
+	$(WITH_KAFKA) go test -count=1 -run ApacheKafka ./e2e
 
 # The whole fault test, and then the proof that it can fail. `make test` has a short form.
 SEED ?= 1

@@ -21,8 +21,8 @@ import (
 
 const password = "open-sesame"
 
-// documentedUsers returns a broker's options for ACLs, with a user for each row of the manual's table.
-func documentedUsers(t *testing.T) []kfake.Opt {
+// documentedRights returns the rights of a user for each row of the manual's table.
+func documentedRights(t *testing.T) map[string][]kfake.ACL {
 	t.Helper()
 	page, err := os.ReadFile("../docs/operations.md")
 	check.NoError(t, err)
@@ -35,7 +35,7 @@ func documentedUsers(t *testing.T) []kfake.Opt {
 		{Resource: kmsg.ACLResourceTypeTopic, Operation: kmsg.ACLOperationCreate, Name: "treeline."},
 		{Resource: kmsg.ACLResourceTypeGroup, Operation: kmsg.ACLOperationRead},
 	}
-	options := []kfake.Opt{kfake.EnableSASL(), kfake.EnableACLs()}
+	users := map[string][]kfake.ACL{}
 	for _, row := range regexp.MustCompile("(?m)^\\| `([a-z-]+)` \\|(.*)\\|$").FindAllStringSubmatch(section, -1) {
 		var rights []kfake.ACL
 		for i, cell := range strings.Split(row[2], "|") {
@@ -48,9 +48,28 @@ func documentedUsers(t *testing.T) []kfake.Opt {
 				rights = append(rights, right)
 			}
 		}
-		options = append(options, kfake.User("SCRAM-SHA-512", row[1], password, rights...))
+		users[row[1]] = rights
+	}
+	return users
+}
+
+// documentedUsers returns the embedded broker's options for those users and their ACLs.
+func documentedUsers(t *testing.T) []kfake.Opt {
+	t.Helper()
+	options := []kfake.Opt{kfake.EnableSASL(), kfake.EnableACLs()}
+	for user, rights := range documentedRights(t) {
+		options = append(options, kfake.User("SCRAM-SHA-512", user, password, rights...))
 	}
 	return options
+}
+
+// startWithDocumentedUsers returns the address of a broker that has no topics.
+func startWithDocumentedUsers(t *testing.T) string {
+	t.Helper()
+	if onApache(t) {
+		return startApacheWithUsers(t, documentedRights(t))
+	}
+	return brokertest.StartEmpty(t, documentedUsers(t)...).Brokers[0]
 }
 
 // callReview makes a call of the review page's API, and returns the status and the answer.
@@ -64,7 +83,7 @@ func callReview(t *testing.T, review *rig.Process, token, route, body string) (i
 
 func TestEachRoleWorksWithItsDocumentedACLs(t *testing.T) {
 	t.Parallel()
-	broker := brokertest.StartEmpty(t, documentedUsers(t)...).Brokers[0]
+	broker := startWithDocumentedUsers(t)
 	launch := func(user, stdin string, args ...string) *rig.Process {
 		cmd := rig.Command(program(t), append(args, "--brokers", broker, "--sasl-mechanism", "scram-sha-512", "--sasl-username", user)...)
 		cmd.Env, cmd.Stdin = append(cmd.Env, "TREELINE_SASL_PASSWORD="+password, "TREELINE_LOG_LEVEL=debug"), strings.NewReader(stdin)

@@ -44,7 +44,7 @@ func TestSIGTERMRepeatsNothing(t *testing.T) {
 	check.NoError(t, kafka.Feed(t.Context(), rig.Texts(rand.New(rand.NewPCG(3, 3)), 3000)))
 	await(t, first, "trees flow", func() bool { return kafka.Count(kafka.Topics.Trees) > 0 })
 	check.NoError(t, first.Stop())
-	if members := kafka.Fake.GroupInfo(rig.Group).Members; len(members) != 0 {
+	if members := kafka.Admin.Members(rig.Group); members != 0 {
 		t.Errorf("the worker has not left its group: %v", members)
 	}
 	second := startWorker(t, kafka.Brokers, "--effort", "fast")

@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/testkit/apache"
 	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 	"github.com/treeline-nlp/treeline/internal/testkit/toybank"
@@ -83,8 +84,12 @@ func startWorker(t *testing.T, brokers []string, flags ...string) *rig.Process {
 	return p
 }
 
+// startKafka starts the embedded broker, or Apache Kafka for a test that TestOnApacheKafka runs.
 func startKafka(t *testing.T, partitions int) *rig.Kafka {
 	t.Helper()
+	if onApache(t) {
+		return connectApache(t, apache.StartForTest(t, apache.Config{}), partitions)
+	}
 	kafka, err := rig.StartKafka(t.Context(), partitions)
 	check.NoError(t, err)
 	t.Cleanup(kafka.Close)

@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
+	"crypto/x509/pkix"
 	"encoding/pem"
 	"errors"
 	"net"
@@ -32,6 +33,7 @@ func NewCertificate(t testing.TB) Certificate {
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	check.NoError(t, err)
 	template := &x509.Certificate{
+		Subject:     pkix.Name{CommonName: "treeline"}, // Java refuses a certificate that has no name.
 		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, NotAfter: time.Now().Add(time.Hour), IsCA: true, BasicConstraintsValid: true,
 	}
 	signed, signErr := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)

@@ -37,9 +37,19 @@ type answer struct {
 // place is where an answer belongs: its partition, and its rank among all that are due.
 type place struct{ partition, rank int }
 
+// Reading calls handle for each record that a topic holds, in order within a partition.
+type Reading func(ctx context.Context, topic string, handle func(consumer.Record) error) error
+
 // Audit reads the topics and counts what went wrong. The input must have no keys or ids.
 // Sentences says how many an input has, or 0 if it must become a dead letter.
 func Audit(ctx context.Context, c *cluster.Cluster, sentences func(input []byte) int) (Delivery, error) {
+	return AuditAs(ctx, c, sentences, func(ctx context.Context, topic string, handle func(consumer.Record) error) error {
+		return consumer.Replay(ctx, c.Consumer(topic), handle)
+	})
+}
+
+// AuditAs is Audit with another client's reading of the output.
+func AuditAs(ctx context.Context, c *cluster.Cluster, sentences func(input []byte) int, read Reading) (Delivery, error) {
 	var delivery Delivery
 	answers, letters := map[answer]place{}, map[string]bool{}
 	if err := consumer.Replay(ctx, c.Consumer(c.Topics.Sentences), func(r consumer.Record) error {
@@ -57,17 +67,17 @@ func Audit(ctx context.Context, c *cluster.Cluster, sentences func(input []byte)
 	}
 	delivery.Due = 2*len(answers) + len(letters)
 	for _, topic := range []string{c.Topics.Trees, c.Topics.Scores} {
-		if err := delivery.addAnswers(ctx, c.Consumer(topic), answers); err != nil {
+		if err := delivery.addAnswers(ctx, read, topic, answers); err != nil {
 			return delivery, err
 		}
 	}
-	err := delivery.addLetters(ctx, c.Consumer(c.Topics.DeadLetters), letters)
+	err := delivery.addLetters(ctx, read, c.Topics.DeadLetters, letters)
 	return delivery, err
 }
 
-func (t *Delivery) addAnswers(ctx context.Context, topic consumer.Config, due map[answer]place) error {
+func (t *Delivery) addAnswers(ctx context.Context, read Reading, topic string, due map[answer]place) error {
 	missing, latest, grammars := maps.Clone(due), map[int]int{}, map[string]string{}
-	err := consumer.Replay(ctx, topic, func(r consumer.Record) error {
+	err := read(ctx, topic, func(r consumer.Record) error {
 		var got struct {
 			answer
 			Grammar string `json:"grammar"`
@@ -98,9 +108,9 @@ func (t *Delivery) addAnswers(ctx context.Context, topic consumer.Config, due ma
 	return err
 }
 
-func (t *Delivery) addLetters(ctx context.Context, topic consumer.Config, due map[string]bool) error {
+func (t *Delivery) addLetters(ctx context.Context, read Reading, topic string, due map[string]bool) error {
 	missing := maps.Clone(due)
-	err := consumer.Replay(ctx, topic, func(r consumer.Record) error {
+	err := read(ctx, topic, func(r consumer.Record) error {
 		switch name := string(r.Key); {
 		case !due[name]:
 			t.Stray++

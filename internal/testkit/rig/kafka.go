@@ -16,16 +16,18 @@ import (
 // Group is the workers' consumer group.
 const Group = "treeline"
 
-// Kafka is a cluster inside this process, with Treeline's topics.
+// Kafka is a cluster with Treeline's topics.
 type Kafka struct {
 	*cluster.Cluster
+	Admin *Admin
+	// Fake is nil unless the brokers are inside this process.
 	Fake *kfake.Cluster
 
 	dir     string
 	options []kfake.Opt
 }
 
-// StartKafka starts one broker, unless the options say otherwise. The caller must call Close.
+// StartKafka starts one broker inside this process, unless the options say otherwise. The caller must call Close.
 // The logs are on disk: in memory, the broker would pause to copy them as they grow.
 func StartKafka(ctx context.Context, partitions int, options ...kfake.Opt) (*Kafka, error) {
 	dir, err := os.MkdirTemp("", "treeline-kafka-")
@@ -37,15 +39,33 @@ func StartKafka(ctx context.Context, partitions int, options ...kfake.Opt) (*Kaf
 	if err := k.Reopen(); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
-	settings := cluster.Settings{Brokers: k.Fake.ListenAddrs()}
-	if k.Cluster, err = settings.Open(slog.New(slog.DiscardHandler)); err == nil {
-		_, err = k.CreateTopics(ctx, cluster.Layout{Partitions: partitions})
-	}
-	if err != nil {
+	if err := k.connect(ctx, k.Fake.ListenAddrs(), partitions); err != nil {
 		k.Close()
 		return nil, err
 	}
 	return k, nil
+}
+
+// Connect is StartKafka for brokers that run already.
+func Connect(ctx context.Context, brokers []string, partitions int) (*Kafka, error) {
+	k := new(Kafka)
+	if err := k.connect(ctx, brokers, partitions); err != nil {
+		k.Close()
+		return nil, err
+	}
+	return k, nil
+}
+
+func (k *Kafka) connect(ctx context.Context, brokers []string, partitions int) (err error) {
+	settings := cluster.Settings{Brokers: brokers}
+	if k.Cluster, err = settings.Open(slog.New(slog.DiscardHandler)); err != nil {
+		return err
+	}
+	if k.Admin, err = NewAdmin(brokers); err != nil {
+		return err
+	}
+	_, err = k.CreateTopics(ctx, cluster.Layout{Partitions: partitions})
+	return err
 }
 
 // Reopen starts the brokers from their files, after Fake was closed. The options must fix their ports.
@@ -57,10 +77,15 @@ func (k *Kafka) Reopen() error {
 	return err
 }
 
-// Close stops the brokers and deletes their files.
+// Close stops the brokers that are inside this process, and deletes their files.
 func (k *Kafka) Close() {
-	k.Fake.Close()
-	os.RemoveAll(k.dir)
+	if k.Admin != nil {
+		k.Admin.Close()
+	}
+	if k.Fake != nil {
+		k.Fake.Close()
+		os.RemoveAll(k.dir)
+	}
 }
 
 // Feed writes texts to the partitions of the sentences topic in turn.
@@ -76,31 +101,11 @@ func (k *Kafka) Feed(ctx context.Context, texts []string) error {
 	return p.Write(ctx, records...)
 }
 
-// Size returns what a topic holds.
-func (k *Kafka) Size(topic string) (records, bytes int) {
-	for _, partition := range k.Fake.PartitionInfos(topic) {
-		records += int(partition.HighWatermark)
-		bytes += int(partition.NumBytes)
-	}
-	return records, bytes
-}
-
-// Count returns how many records a topic holds.
-func (k *Kafka) Count(topic string) int {
-	records, _ := k.Size(topic)
-	return records
-}
+// Count is [Admin.Count].
+func (k *Kafka) Count(topic string) int { return k.Admin.Count(topic) }
 
 // Lag returns how many records of the sentences topic the workers have not committed.
-func (k *Kafka) Lag() int {
-	lag := k.Count(k.Topics.Sentences)
-	if group := k.Fake.GroupInfo(Group); group != nil {
-		for _, commit := range group.Commits[k.Topics.Sentences] {
-			lag -= int(commit.Offset)
-		}
-	}
-	return lag
-}
+func (k *Kafka) Lag() int { return k.Admin.LagOf(Group, k.Topics.Sentences) }
 
 // Drain waits until the workers have committed everything. It gives up only when they stop making progress.
 func (k *Kafka) Drain(ctx context.Context) error {

@@ -1,0 +1,78 @@
+package rig
+
+import (
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kgo"
+)
+
+// askTimeout bounds one question, which its caller asks again.
+const askTimeout = 10 * time.Second
+
+// Admin asks brokers about their state, through a client that shares no code with Treeline's.
+type Admin struct {
+	*kadm.Client
+	// Raw sends any request.
+	Raw *kgo.Client
+}
+
+// NewAdmin does not connect yet. The caller must call Close.
+func NewAdmin(brokers []string) (*Admin, error) {
+	client, err := kgo.NewClient(kgo.SeedBrokers(brokers...), kgo.MetadataMinAge(100*time.Millisecond), kgo.DisableClientMetrics(),
+		kgo.RetryBackoffFn(func(int) time.Duration { return 100 * time.Millisecond }))
+	if err != nil {
+		return nil, err
+	}
+	return &Admin{kadm.NewClient(client), client}, nil
+}
+
+// Count returns how many records a topic holds, with those of aborted transactions, and their markers. If it cannot be read, that is 0.
+func (a *Admin) Count(topic string) int {
+	count, _ := a.count(topic)
+	return count
+}
+
+func (a *Admin) count(topic string) (count int, err error) {
+	ctx, cancel := context.WithTimeout(context.Background(), askTimeout)
+	defer cancel()
+	ends, err := a.ListEndOffsets(ctx, topic)
+	if err := errors.Join(err, ends.Error()); err != nil {
+		return 0, err
+	}
+	ends.Each(func(end kadm.ListedOffset) { count += int(end.Offset) })
+	return count, nil
+}
+
+// LagOf returns how many of those a group has not committed. If it cannot be read, that is the largest int.
+func (a *Admin) LagOf(group, topic string) int {
+	ctx, cancel := context.WithTimeout(context.Background(), askTimeout)
+	defer cancel()
+	commits, err := a.FetchOffsets(ctx, group)
+	if errors.Is(err, kerr.GroupIDNotFound) {
+		err = nil
+	}
+	lag, countErr := a.count(topic)
+	if errors.Join(err, commits.Error(), countErr) != nil {
+		return math.MaxInt
+	}
+	for _, commit := range commits[topic] {
+		lag -= int(max(commit.At, 0))
+	}
+	return lag
+}
+
+// Members returns the number of members of a group, or -1 while that is not settled.
+func (a *Admin) Members(group string) int {
+	ctx, cancel := context.WithTimeout(context.Background(), askTimeout)
+	defer cancel()
+	groups, err := a.DescribeGroups(ctx, group)
+	if state := groups[group].State; err != nil || state != "Stable" && state != "Empty" {
+		return -1
+	}
+	return len(groups[group].Members)
+}
