@@ -26,17 +26,17 @@ from supar import CRFConstituencyParser
 HELD_OUT_EVERY = 40
 
 
-def restore_old_transformers() -> None:
-    """SuPar expects an optimiser that is gone, and puts a space before RoBERTa's words only if its tokeniser is GPT-2's."""
-    old = {
-        "AdamW": functools.partial(torch.optim.AdamW, eps=1e-6, weight_decay=0, fused=True),
-        "GPT2Tokenizer": transformers.RobertaTokenizer,
-    }
-    vars(sys.modules["transformers"]).update(old)
+def restore_old_transformers(parser: CRFConstituencyParser) -> None:
+    """SuPar expects an optimiser that is gone, and no longer sees that RoBERTa's words need a space before them."""
+    vars(sys.modules["transformers"])["AdamW"] = functools.partial(torch.optim.AdamW, eps=1e-6, weight_decay=0, fused=True)
+    words = parser.transform.WORD
+    if words.tokenize(" the") != words.tokenize("the"):
+        words.fn = " {}".format
 
 
 def train(model: Path, trees: Path, pretrained: str, epochs: int) -> None:
-    lines = trees.read_text(encoding="utf-8").splitlines(keepends=True)
+    # NLTK takes a backslash before a bracket for an escape.
+    lines = trees.read_text(encoding="utf-8").replace("\\)", "\\ )").splitlines(keepends=True)
     with tempfile.TemporaryDirectory() as scratch:
         learned, held_out = Path(scratch, "train"), Path(scratch, "dev")
         learned.write_text("".join(line for i, line in enumerate(lines) if i % HELD_OUT_EVERY), encoding="utf-8")
@@ -48,7 +48,9 @@ def train(model: Path, trees: Path, pretrained: str, epochs: int) -> None:
             "lr": 5e-5, "lr_rate": 20, "warmup": 0.1, "epochs": epochs, "batch_size": 600, "update_steps": 1,
         }  # fmt: skip
         torch.manual_seed(1)
-        CRFConstituencyParser.build(**settings).train(**settings)
+        parser = CRFConstituencyParser.build(**settings)
+        restore_old_transformers(parser)
+        parser.train(**settings)
 
 
 def parse(model: Path) -> None:
@@ -72,7 +74,6 @@ def main() -> None:
     torch.set_num_threads(1)
     transformers.logging.set_verbosity_error()
     if args.command == "train":
-        restore_old_transformers()
         train(args.model, args.trees, args.pretrained, args.epochs)
     else:
         parse(args.model)
