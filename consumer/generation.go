@@ -4,134 +4,157 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/segmentio/kafka-go"
 )
 
-const (
-	commitInterval = 500 * time.Millisecond
-	drainPoll      = 5 * time.Millisecond
-	// lastCommitTries is how often the commit that closes a generation is tried.
-	lastCommitTries = 5
-)
+// heartbeatInterval is short because a member hears of a rebalance from a heartbeat, and the whole group waits until it has.
+const heartbeatInterval = 100 * time.Millisecond
+
+var errCannotBegin = errors.New("the group's producer cannot begin a transaction")
 
 // generation is the time between two rebalances, in which the member holds a fixed set of partitions.
 // Every commit names its generation, so the broker refuses one for a partition that has moved on.
 type generation struct {
-	source    *source
-	joined    *kafka.Generation
-	trackers  map[int]*offsetTracker
+	*member
+	source   *source
+	assigned assignment
+	trackers map[int]*offsetTracker
+	// committed starts as the offset that each partition is read from.
 	committed map[int]int64
+	// delivering is held, shared, while the handler is given a record. A transaction's commit takes it to hold new records back.
+	delivering sync.RWMutex
+	// These are for after serve has returned.
+	topicChanged, topicDeleted bool
+
+	// These end in this order. Fetching ends when the member is to stop or to rejoin; working, when the drain's time is up;
+	// and holding, when the partitions are lost or given up. Each also ends with the next.
+	fetching, working, holding context.Context
+	stopFetching               context.CancelFunc
+	stopWorking, lose          context.CancelCauseFunc
 }
 
-func newGeneration(s *source, joined *kafka.Generation) *generation {
-	g := &generation{source: s, joined: joined, trackers: map[int]*offsetTracker{}, committed: map[int]int64{}}
-	for _, assigned := range joined.Assignments[s.Topic] {
-		g.trackers[assigned.ID] = &offsetTracker{committable: assigned.Offset}
-		g.committed[assigned.ID] = assigned.Offset
+func newGeneration(m *member, s *source, assigned assignment) *generation {
+	g := &generation{member: m, source: s, assigned: assigned, trackers: map[int]*offsetTracker{}}
+	for _, partition := range assigned.partitions {
+		g.trackers[int(partition)] = &offsetTracker{committable: -1}
 	}
 	return g
 }
 
-// serve consumes until ctx ends or the group rebalances, and then drains and commits.
-func (g *generation) serve(ctx context.Context, handle Handler, drainTimeout time.Duration) error {
-	g.source.Logger.Info("joined the group", "group", g.joined.GroupID, "partitions", slices.Sorted(maps.Keys(g.trackers)))
-	result := make(chan error, 1)
-	// The member does not rejoin before this function returns, so its partitions stay its own through the drain.
-	g.joined.Start(func(assigned context.Context) {
-		result <- g.consume(ctx, assigned, handle, drainTimeout)
-		<-assigned.Done() // To return any sooner would rejoin a group that the member is about to leave.
-	})
-	return <-result
-}
+// serve consumes until ctx ends or the group rebalances, and then drains and commits. Heartbeats go on throughout.
+func (g *generation) serve(ctx context.Context, handle Handler) error {
+	g.holding, g.lose = context.WithCancelCause(context.WithoutCancel(ctx))
+	g.working, g.stopWorking = context.WithCancelCause(g.holding)
+	g.fetching, g.stopFetching = context.WithCancel(g.working)
+	defer context.AfterFunc(ctx, g.stopFetching)()
+	var background sync.WaitGroup
+	defer background.Wait()
+	defer g.lose(nil)
+	background.Go(g.sendHeartbeats)
+	background.Go(g.watchPartitions)
+	background.Go(g.limitDrain)
 
-func (g *generation) consume(ctx, assigned context.Context, handle Handler, drainTimeout time.Duration) error {
-	fetching, stopFetching := context.WithCancel(ctx)
-	defer stopFetching()
-	working, stopWorking := context.WithCancel(context.WithoutCancel(ctx))
-	defer stopWorking()
-
+	if g.Producer != nil {
+		// This settles the member's own last transaction, and so comes before the offsets are read.
+		transactions, err := g.Producer.Begin(g.fetching)
+		if g.fetching.Err() != nil {
+			return nil
+		} else if err != nil {
+			return fmt.Errorf("%w: %w", errCannotBegin, err)
+		}
+		defer context.AfterFunc(transactions, func() { g.lose(explainFailure(context.Cause(transactions))) })()
+	}
+	if !g.loadOffsets() {
+		return nil
+	}
 	var cursors sync.WaitGroup
 	for partition, t := range g.trackers {
 		c := &cursor{source: g.source, partition: partition, next: g.committed[partition], moved: t.skipTo}
 		c.deliver = func(record Record) {
+			g.delivering.RLock()
+			defer g.delivering.RUnlock()
 			d := t.add(record.Offset)
-			handle(working, record, func() { t.finish(d) })
+			handle(g.working, record, func() { t.finish(d) })
 		}
-		cursors.Go(func() { c.run(fetching) })
+		cursors.Go(func() { c.run(g.fetching) })
 	}
-	g.commitPeriodically(ctx, assigned)
-
-	stopFetching()
-	defer time.AfterFunc(drainTimeout, stopWorking).Stop()
+	if g.Producer != nil {
+		g.commitTransactions()
+	} else {
+		g.commitPeriodically()
+	}
 	cursors.Wait()
-	var unfinished error
-	for !g.allDone() && unfinished == nil {
-		select {
-		case <-working.Done():
-			unfinished = fmt.Errorf("records were still in flight after %s", drainTimeout)
-		case <-time.After(drainPoll):
-		}
-	}
-	return errors.Join(unfinished, g.commitLast())
+	return g.commitLast()
 }
 
-func (g *generation) commitPeriodically(ctx, assigned context.Context) {
-	ticker := time.NewTicker(commitInterval)
-	defer ticker.Stop()
-	for failing := false; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-assigned.Done():
-			return
-		case <-ticker.C:
-			err := g.commit()
-			if err != nil && !failing {
-				g.source.Logger.Warn("cannot commit; will try again", "cause", err)
-			}
-			failing = err != nil
-		}
+// loadOffsets tries until fetching ends.
+func (g *generation) loadOffsets() (ok bool) {
+	var stored map[int]int64
+	if len(g.trackers) > 0 && g.source.retry(g.fetching, "cannot read the offsets of group "+g.Group, func() (err error) {
+		stored, err = g.fetchOffsets(g.fetching, g.assigned.partitions)
+		return err
+	}) != nil {
+		return false
 	}
-}
-
-// commitLast tries again only where the broker says that it may help.
-func (g *generation) commitLast() error {
-	for tries := 1; ; tries++ {
-		err := g.commit()
-		if refusal, ok := errors.AsType[kafka.Error](err); !ok || !refusal.Temporary() || tries == lastCommitTries {
-			return err
-		}
-		time.Sleep(firstBackoff << tries)
-	}
-}
-
-func (g *generation) commit() error {
-	offsets := map[int]int64{}
+	g.committed = map[int]int64{}
 	for partition, t := range g.trackers {
-		if committable, _, _ := t.state(); committable >= 0 && committable != g.committed[partition] {
-			offsets[partition] = committable
+		offset, ok := stored[partition]
+		if !ok && g.FromLatest {
+			offset = kafka.LastOffset
+		} else if !ok {
+			offset = kafka.FirstOffset
 		}
-	}
-	if len(offsets) == 0 {
-		return nil
-	}
-	if err := g.joined.CommitOffsets(map[string]map[int]int64{g.source.Topic: offsets}); err != nil {
-		return fmt.Errorf("committing: %w", err)
-	}
-	maps.Copy(g.committed, offsets)
-	return nil
-}
-
-func (g *generation) allDone() bool {
-	for _, t := range g.trackers {
-		if _, _, allDone := t.state(); !allDone {
-			return false
-		}
+		g.committed[partition] = offset
+		t.skipTo(offset, offset)
 	}
 	return true
+}
+
+// sendHeartbeats rides out a change of coordinator, which keeps the group as it is.
+func (g *generation) sendHeartbeats() {
+	for answered := time.Now(); sleep(g.holding, min(heartbeatInterval, g.SessionTimeout/10)); {
+		switch err := g.heartbeat(g.holding); {
+		case err == nil:
+			answered = time.Now()
+		case isOut(err):
+			g.lose(explainFailure(err))
+		case errors.Is(err, kafka.RebalanceInProgress), time.Since(answered) > g.SessionTimeout:
+			g.stopFetching()
+		}
+	}
+}
+
+// watchPartitions has the group rebalance when the topic gains partitions, or is deleted.
+func (g *generation) watchPartitions() {
+	for known := g.assigned.outOf; ; {
+		if counts, err := g.countPartitions(g.holding, g.Topic); err == nil && known < 0 {
+			known = counts[g.Topic]
+		} else if err == nil && counts[g.Topic] != known {
+			g.topicChanged, g.topicDeleted = true, counts[g.Topic] == 0
+			g.stopFetching()
+		}
+		if !sleep(g.fetching, min(g.SessionTimeout/4, watchInterval)) {
+			return
+		}
+	}
+}
+
+func (g *generation) limitDrain() {
+	<-g.fetching.Done()
+	if sleep(g.working, g.DrainTimeout) {
+		g.stopWorking(fmt.Errorf("records were still in flight after %s", g.DrainTimeout))
+	}
+}
+
+// sleep reports whether the time passed before ctx ended.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return ctx.Err() == nil
+	case <-ctx.Done():
+		return false
+	}
 }

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+
+	"github.com/treeline-nlp/treeline/producer"
 )
 
 // The defaults of GroupConfig.
@@ -26,6 +28,12 @@ type GroupConfig struct {
 	SessionTimeout time.Duration
 	// DrainTimeout is how long records in flight get to finish, on a rebalance or at the end. Zero means 20 seconds.
 	DrainTimeout time.Duration
+	// InstanceID makes the member static. It does not leave the group when it stops, and one that starts with the same id
+	// within SessionTimeout takes over its partitions, with no rebalance. If both run, the older fails.
+	InstanceID string
+	// Producer, if set, has a transactional id, and the handler writes through it with the context that it is given.
+	// The group then runs its transactions: a record's output and its offset are committed together, or neither is.
+	Producer *producer.Producer
 }
 
 // Handler takes one record, and calls done, at any time and from any goroutine, when the record's work is safe.
@@ -35,7 +43,8 @@ type GroupConfig struct {
 // When ctx ends, the record is no longer this member's: drop it, and it will be delivered again.
 type Handler func(ctx context.Context, record Record, done func())
 
-// Group is a member of a consumer group, with at-least-once delivery.
+// Group is a member of a consumer group, with at-least-once delivery, or exactly-once output through transactions.
+// It rebalances eagerly: every member drains and commits, and then the partitions are dealt out anew.
 type Group struct {
 	cfg     GroupConfig
 	source  *source
@@ -46,12 +55,14 @@ type Group struct {
 func NewGroup(cfg GroupConfig) *Group {
 	cfg.SessionTimeout = cmp.Or(cfg.SessionTimeout, defaultSessionTimeout)
 	cfg.DrainTimeout = cmp.Or(cfg.DrainTimeout, defaultDrainTimeout)
-	return &Group{cfg: cfg, source: newSource(cfg.Config)}
+	s := newSource(cfg.Config)
+	cfg.Config = s.Config
+	return &Group{cfg: cfg, source: s}
 }
 
 // Run consumes until ctx ends. Then it lets the records in flight finish, commits, and leaves the group.
-// It waits for a topic that does not exist yet. An error means bad settings, or that the last work was not
-// committed and will be delivered again.
+// It waits for a topic that does not exist yet. An error means bad settings, that another member has taken
+// its instance id, or that the last work was not committed and will be delivered again.
 func (g *Group) Run(ctx context.Context, handle Handler) error {
 	if err := g.cfg.validate(); err != nil {
 		return err
@@ -60,80 +71,53 @@ func (g *Group) Run(ctx context.Context, handle Handler) error {
 		return errors.New("the consumer has no group")
 	}
 	defer g.source.dropConnections()
-	for ctx.Err() == nil {
-		// Without its topic, kafka-go would join and leave in a tight loop.
-		if _, err := g.source.awaitPartitions(ctx); err != nil {
-			break
+	m := newMember(g.cfg)
+	defer m.coordinator.Disconnect()
+	defer m.leave()
+	for hasTopic := false; ctx.Err() == nil; {
+		if !hasTopic {
+			m.leave()
+			g.source.dropConnections()
+			if _, err := g.source.awaitPartitions(ctx); err != nil {
+				break
+			}
 		}
-		if err := g.runMembership(ctx, handle); err != nil {
+		assigned, err := g.join(ctx, m)
+		if ctx.Err() != nil {
+			break // Nothing is in flight.
+		} else if err != nil {
 			return err
+		}
+		g.source.Logger.Info("joined the group", "group", g.cfg.Group, "partitions", assigned.partitions)
+		gen := newGeneration(m, g.source, assigned)
+		g.current.Store(gen)
+		err = gen.serve(ctx, handle)
+		g.current.Store(nil)
+		switch {
+		case errors.Is(err, errCannotBegin):
+			return err
+		case err != nil && ctx.Err() != nil:
+			return fmt.Errorf("some records will be delivered again: %w", err)
+		case err != nil:
+			g.source.Logger.Warn("some records will be delivered again", "cause", err)
+		}
+		if hasTopic = !gen.topicDeleted; gen.topicChanged {
+			m.rebalancesWanted++
 		}
 	}
 	return nil
 }
 
-// runMembership stays in the group until ctx ends or the topic is deleted.
-func (g *Group) runMembership(ctx context.Context, handle Handler) error {
-	membership, err := kafka.NewConsumerGroup(g.membershipConfig())
-	if err != nil {
+// join tries until it has an assignment, ctx ends, or the member is fenced.
+func (g *Group) join(ctx context.Context, m *member) (assigned assignment, err error) {
+	var fenced error
+	err = g.source.retry(ctx, "cannot join group "+g.cfg.Group, func() (err error) {
+		if assigned, err = m.join(ctx); errors.Is(err, kafka.FencedInstanceID) {
+			fenced, err = fmt.Errorf("another member of group %s has taken the instance id %q", g.cfg.Group, g.cfg.InstanceID), nil
+		}
 		return err
-	}
-	defer leave(membership)
-	for {
-		var joined *kafka.Generation
-		if err := g.source.retry(ctx, "cannot join group "+g.cfg.Group, func() (err error) {
-			joined, err = membership.Next(ctx)
-			return err
-		}); err != nil {
-			return nil // ctx has ended, with nothing in flight.
-		}
-		gen := newGeneration(g.source, joined)
-		g.current.Store(gen)
-		err := gen.serve(ctx, handle, g.cfg.DrainTimeout)
-		g.current.Store(nil)
-		switch {
-		case err != nil && ctx.Err() != nil:
-			return fmt.Errorf("some records will be delivered again: %w", err)
-		case ctx.Err() != nil:
-			return nil
-		case err != nil:
-			g.source.Logger.Warn("some records will be delivered again", "cause", err)
-		}
-		if _, err := g.source.partitions(ctx); errors.Is(err, ErrNoTopic) {
-			return nil
-		}
-	}
-}
-
-func (g *Group) membershipConfig() kafka.ConsumerGroupConfig {
-	start := kafka.FirstOffset
-	if g.cfg.FromLatest {
-		start = kafka.LastOffset
-	}
-	return kafka.ConsumerGroupConfig{
-		ID: g.cfg.Group, Brokers: g.cfg.Brokers, Dialer: g.source.Dialer, Topics: []string{g.cfg.Topic},
-		StartOffset:    start,
-		SessionTimeout: g.cfg.SessionTimeout,
-		// A member hears of a rebalance from a heartbeat, and the whole group waits until it has.
-		HeartbeatInterval:      min(g.cfg.SessionTimeout/10, time.Second),
-		RebalanceTimeout:       g.cfg.DrainTimeout + requestTimeout,
-		JoinGroupBackoff:       longestBackoff / 2,
-		WatchPartitionChanges:  true,
-		PartitionWatchInterval: min(g.cfg.SessionTimeout/4, watchInterval),
-	}
-}
-
-// leave does not wait out a join that is under way: kafka-go cannot interrupt one.
-func leave(membership *kafka.ConsumerGroup) {
-	left := make(chan struct{})
-	go func() {
-		_ = membership.Close() // It has no error to give.
-		close(left)
-	}()
-	select {
-	case <-left:
-	case <-time.After(3 * time.Second):
-	}
+	})
+	return assigned, cmp.Or(fenced, err)
 }
 
 // Lag returns, for each partition that the member holds, how many offsets wait or are in flight.

@@ -24,7 +24,8 @@ type member struct {
 	seen
 	finishers sync.Map // From a record's value to its done.
 	cancel    context.CancelFunc
-	stop      func() error
+	// wait returns what Run does, and stop ends it first.
+	wait, stop func() error
 }
 
 const eager, manual = true, false
@@ -46,7 +47,8 @@ func join(t *testing.T, cfg consumer.GroupConfig, eager bool) *member {
 			}
 		})
 	}()
-	m.stop = sync.OnceValue(func() error { cancel(); return <-result })
+	m.wait = sync.OnceValue(func() error { return <-result })
+	m.stop = func() error { cancel(); return m.wait() }
 	t.Cleanup(func() { _ = m.stop() })
 	return m
 }

@@ -1,7 +1,8 @@
 // Package producer writes to Kafka in order, and says when all in-sync replicas have each record.
 //
 // It keeps one request in flight for each partition and repeats a failed one before it sends anything later.
-// kafka-go's Writer goes on to the next batch, which reorders records. A repeat may write a record twice.
+// kafka-go's Writer goes on to the next batch, which reorders records. Batches are numbered, so the broker
+// knows a repeat and does not write it twice. With a transactional id, writes and a consumer's offsets commit together.
 package producer
 
 import (
@@ -11,6 +12,7 @@ import (
 	"fmt"
 	"log/slog"
 	"sync"
+	"time"
 
 	"github.com/segmentio/kafka-go"
 )
@@ -29,10 +31,14 @@ type Config struct {
 	Brokers []string
 	// Dialer carries the client id and the TLS and SASL settings. Nil means plain TCP.
 	Dialer *kafka.Dialer
-	// Compression is none unless set.
+	// Compression is none unless set. It is none too, with a warning, for a topic whose broker refuses the codec.
 	Compression kafka.Compression
 	// Logger gets the failures that are retried. Nil means [slog.Default].
 	Logger *slog.Logger
+	// TransactionalID makes every write part of a transaction: see [Producer.Begin].
+	TransactionalID string
+	// TransactionTimeout is how long the broker lets a transaction stay open. Zero means 30 seconds.
+	TransactionTimeout time.Duration
 }
 
 // Record is a record to write. Its slices must not change until the write has ended.
@@ -52,6 +58,8 @@ type Producer struct {
 	open    context.Context
 	close   context.CancelFunc
 	running sync.WaitGroup
+	// transactions is nil without a transactional id.
+	transactions *transactions
 
 	mu     sync.Mutex
 	topics map[string]*topicWriter
@@ -63,6 +71,9 @@ func New(cfg Config) *Producer {
 	cfg.Logger = cmp.Or(cfg.Logger, slog.Default())
 	p := &Producer{cfg: cfg, topics: map[string]*topicWriter{}}
 	p.open, p.close = context.WithCancel(context.Background())
+	if cfg.TransactionalID != "" {
+		p.transactions = newTransactions(cfg)
+	}
 	return p
 }
 
@@ -70,10 +81,13 @@ func New(cfg Config) *Producer {
 // Records reach a partition in the order of their Send calls.
 //
 // Done is called exactly once, and must not block. It gets nil when the record is acknowledged, or an error when
-// the record is rejected ([ErrRejected]), ctx has ended, or the Producer is closed or has no broker.
-// Any other failure is retried.
+// the record is rejected ([ErrRejected]), ctx has ended, its transaction has failed, or the Producer is closed or has
+// no broker. Any other failure is retried.
 func (p *Producer) Send(ctx context.Context, record Record, done func(error)) {
 	waiting := &pending{Record: record, ctx: ctx, done: done}
+	if p.transactions != nil {
+		waiting.epoch = p.transactions.current.Load()
+	}
 	if len(p.cfg.Brokers) == 0 {
 		done(errNoBrokers)
 	} else if size := waiting.size(); size > maxRecordBytes {
@@ -115,12 +129,15 @@ func (p *Producer) explainCancellation(records []Record, err error) error {
 	return fmt.Errorf("cannot write to %s: %w", records[0].Topic, err)
 }
 
-// Close fails whatever is not acknowledged yet, and lets go of the connections.
+// Close fails whatever is not acknowledged yet, aborts an open transaction, and lets go of the connections.
 func (p *Producer) Close() {
 	p.mu.Lock()
 	p.close()
 	p.mu.Unlock()
 	p.running.Wait()
+	if p.transactions != nil {
+		p.transactions.close()
+	}
 }
 
 // writer returns nil once the Producer is closed.
@@ -132,7 +149,7 @@ func (p *Producer) writer(topic string) *topicWriter {
 	}
 	w := p.topics[topic]
 	if w == nil {
-		w = newTopicWriter(p.cfg, topic)
+		w = newTopicWriter(p.cfg, topic, p.transactions)
 		p.topics[topic] = w
 		p.running.Go(func() { w.run(p.open) })
 	}

@@ -3,6 +3,7 @@ package producer
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
@@ -12,6 +13,7 @@ import (
 	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/protocol/metadata"
 	"github.com/segmentio/kafka-go/protocol/produce"
+	"github.com/segmentio/kafka-go/protocol/rawproduce"
 
 	"github.com/treeline-nlp/treeline/internal/kafka/connection"
 )
@@ -28,10 +30,12 @@ type sink struct {
 	topic     string
 	address   net.Addr
 	transport *kafka.Transport
+	// epoch is not used with transactions.
+	epoch *epoch
 }
 
 func newSink(cfg Config, topic string) *sink {
-	return &sink{cfg, topic, connection.Addr(cfg.Brokers), connection.NewTransport(cfg.Dialer, topic)}
+	return &sink{Config: cfg, topic: topic, address: connection.Addr(cfg.Brokers), transport: connection.NewTransport(cfg.Dialer, topic)}
 }
 
 // dropConnections drops the connections, and with them kafka-go's cached idea of who leads each partition.
@@ -56,15 +60,17 @@ func (s *sink) leaders(ctx context.Context) ([]int32, error) {
 	return leaders, nil
 }
 
-// produce sends the next batch of each queue to the leader that they share, and gives each its answer.
+// produce sends the batch of each queue to the leader that they share, and gives each its answer.
 func (s *sink) produce(ctx context.Context, queues []*queue) error {
-	topic := produce.RequestTopic{Topic: s.topic}
+	topic := rawproduce.RequestTopic{Topic: s.topic}
 	for _, q := range queues {
-		batch, _ := q.batch()
-		topic.Partitions = append(topic.Partitions, produce.RequestPartition{Partition: int32(q.partition), RecordSet: s.recordSet(batch)})
+		length := binary.BigEndian.AppendUint32(nil, uint32(len(q.sent.encoded)))
+		records := protocol.RawRecordSet{Reader: &net.Buffers{length, q.sent.encoded}}
+		topic.Partitions = append(topic.Partitions, rawproduce.RequestPartition{Partition: q.partition, RecordSet: records})
 	}
-	response, err := roundTrip[*produce.Response](ctx, s, &produce.Request{
-		Acks: int16(kafka.RequireAll), Timeout: int32(replicationTimeout.Milliseconds()), Topics: []produce.RequestTopic{topic},
+	response, err := roundTrip[*produce.Response](ctx, s, &rawproduce.Request{
+		TransactionalID: s.TransactionalID,
+		Acks:            int16(kafka.RequireAll), Timeout: int32(replicationTimeout.Milliseconds()), Topics: []rawproduce.RequestTopic{topic},
 	})
 	if err != nil {
 		return err
@@ -75,18 +81,10 @@ func (s *sink) produce(ctx context.Context, queues []*queue) error {
 	return err
 }
 
-func (s *sink) recordSet(batch []*pending) protocol.RecordSet {
-	records := make([]protocol.Record, len(batch))
-	for i, p := range batch {
-		records[i] = protocol.Record{Key: protocol.NewBytes(p.Key), Value: protocol.NewBytes(p.Value), Headers: p.Headers}
-	}
-	return protocol.RecordSet{Attributes: protocol.Attributes(s.Compression), Records: protocol.NewRecordReader(records...)}
-}
-
-func partitionError(response *produce.Response, partition int) error {
+func partitionError(response *produce.Response, partition int32) error {
 	for _, topic := range response.Topics {
 		for _, answer := range topic.Partitions {
-			if int(answer.Partition) != partition {
+			if answer.Partition != partition {
 				continue
 			}
 			if answer.ErrorCode != 0 {

@@ -4,23 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
+	"slices"
 	"sync"
-	"time"
 
 	"github.com/segmentio/kafka-go"
 )
 
-const (
-	firstBackoff   = 25 * time.Millisecond
-	longestBackoff = time.Second
-)
+var errTopicShrank = errors.New("a topic was made anew")
 
 // topicWriter writes one topic in rounds. A round sends each leader one request, with a batch for each of its
 // partitions. Nothing lingers: a batch is whatever came in during the round before.
 type topicWriter struct {
 	*sink
-	wake chan struct{}
+	transactions *transactions
+	wake         chan struct{}
 
 	mu      sync.Mutex
 	inbox   []*pending
@@ -32,8 +29,8 @@ type topicWriter struct {
 	queues     []*queue
 }
 
-func newTopicWriter(cfg Config, topic string) *topicWriter {
-	return &topicWriter{sink: newSink(cfg, topic), wake: make(chan struct{}, 1)}
+func newTopicWriter(cfg Config, topic string, t *transactions) *topicWriter {
+	return &topicWriter{sink: newSink(cfg, topic), transactions: t, wake: make(chan struct{}, 1)}
 }
 
 func (w *topicWriter) accept(p *pending) bool {
@@ -66,8 +63,8 @@ func (w *topicWriter) explainCancellation(err error) error {
 
 func (w *topicWriter) run(ctx context.Context) {
 	defer w.shutDown()
-	var logged time.Time
-	for pause := firstBackoff; ctx.Err() == nil; {
+	pauses := backoff{logger: w.Logger.With("topic", w.topic)}
+	for ctx.Err() == nil {
 		if !w.collect() {
 			select {
 			case <-w.wake:
@@ -80,19 +77,14 @@ func (w *topicWriter) run(ctx context.Context) {
 		w.failure = err
 		w.mu.Unlock()
 		if err == nil || ctx.Err() != nil {
-			pause = firstBackoff
+			pauses.reset()
 			continue
 		}
-		// One failure is routine: it is how a client learns that a leader has moved.
-		if pause > firstBackoff && time.Since(logged) > 30*time.Second {
-			w.Logger.Warn("cannot write; will try again", "topic", w.topic, "cause", err)
-			logged = time.Now()
+		if errors.Is(err, errCodecRefused) && w.Compression != 0 {
+			pauses.logger.Warn("writing without compression", "codec", w.Compression, "cause", err)
+			w.Compression = 0
 		}
-		select {
-		case <-time.After(pause/2 + rand.N(pause/2)):
-		case <-ctx.Done():
-		}
-		pause = min(2*pause, longestBackoff)
+		pauses.wait(ctx, "cannot write; will try again", err)
 		w.dropConnections()
 	}
 }
@@ -107,8 +99,8 @@ func (w *topicWriter) collect() bool {
 
 	waiting := false
 	for _, q := range w.queues {
-		q.waiting = dropAbandoned(q.waiting, w.explainCancellation)
-		waiting = waiting || len(q.waiting) > 0
+		q.dropAbandoned(w.explainCancellation)
+		waiting = waiting || q.first() != nil
 	}
 	w.unassigned = dropAbandoned(w.unassigned, w.explainCancellation)
 	return waiting || len(w.unassigned) > 0
@@ -120,11 +112,17 @@ func (w *topicWriter) round(ctx context.Context) error {
 		return err
 	}
 	w.assignPartitions(len(leaders))
+	ready := slices.DeleteFunc(slices.Clone(w.queues), func(q *queue) bool { return q.first() == nil })
+	e, err := w.epochFor(ctx, ready)
+	if err != nil {
+		return err
+	}
 	byLeader := map[int32][]*queue{}
-	for _, q := range w.queues {
-		if len(q.waiting) > 0 {
-			byLeader[leaders[q.partition]] = append(byLeader[leaders[q.partition]], q)
+	for _, q := range ready {
+		if err := q.prepare(e, w.Compression); err != nil {
+			return err
 		}
+		byLeader[leaders[q.partition]] = append(byLeader[leaders[q.partition]], q)
 	}
 	failures := make(chan error, len(byLeader))
 	for _, queues := range byLeader {
@@ -136,13 +134,28 @@ func (w *topicWriter) round(ctx context.Context) error {
 	return err
 }
 
+// epochFor returns the epoch under which the queues may be written.
+func (w *topicWriter) epochFor(ctx context.Context, queues []*queue) (*epoch, error) {
+	if w.transactions == nil {
+		return w.idempotentEpoch(ctx)
+	}
+	// All records share it: an epoch ends before the next begins, and collect has dropped those of the ended ones.
+	e := queues[0].first().epoch
+	return e, w.transactions.addPartitions(ctx, e, w.topic, queues)
+}
+
 // assignPartitions moves each new record to its partition's queue.
 func (w *topicWriter) assignPartitions(partitions int) {
 	for ; len(w.queues) > partitions; w.queues = w.queues[:len(w.queues)-1] { // The topic was made anew, smaller.
-		w.unassigned = append(w.queues[len(w.queues)-1].waiting, w.unassigned...)
+		gone := w.queues[len(w.queues)-1]
+		if gone.epoch != nil {
+			gone.epoch.end(errTopicShrank)
+		}
+		gone.takeBack()
+		w.unassigned = append(gone.waiting, w.unassigned...)
 	}
 	for len(w.queues) < partitions {
-		w.queues = append(w.queues, &queue{partition: len(w.queues), batchBytes: maxBatchBytes})
+		w.queues = append(w.queues, &queue{partition: int32(len(w.queues)), batchBytes: maxBatchBytes})
 	}
 	numbers := make([]int, partitions)
 	for i := range numbers {
@@ -165,6 +178,7 @@ func (w *topicWriter) shutDown() {
 	w.mu.Unlock()
 	w.collect()
 	for _, q := range append(w.queues, &queue{waiting: w.unassigned}) {
+		q.takeBack()
 		for _, p := range q.waiting {
 			p.done(errClosed)
 		}

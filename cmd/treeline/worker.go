@@ -64,6 +64,10 @@ func (f *workerFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&f.FirstOffset, "first-offset", f.FirstOffset, "`where` a new group starts: earliest or latest")
 	flags.DurationVar(&f.SessionTimeout, "session-timeout", f.SessionTimeout, "how long the group waits for a silent worker")
 	flags.DurationVar(&f.DrainTimeout, "drain-timeout", f.DrainTimeout, "how long records in flight get to finish, on SIGTERM or a rebalance")
+	flags.StringVar(&f.InstanceID, "instance-id", "",
+		"`id` of this worker in its group, so that a restart within --session-timeout moves no partition")
+	flags.BoolVar(&f.ExactlyOnce, "exactly-once", false,
+		"commit output and offsets in one transaction, so that a read_committed reader sees no repeats")
 	flags.IntVar(&f.Cores, "workers", 0, "parse on `N` cores (default: all)")
 
 	flags.StringVar((*string)(&f.Decoder.Format), "input-format", "",

@@ -50,8 +50,13 @@ func (c *Cluster) Consumer(topic string) consumer.Config {
 }
 
 // NewProducer returns a producer, which the caller must close.
-func (c *Cluster) NewProducer() *producer.Producer {
-	return producer.New(producer.Config{Brokers: c.Brokers, Dialer: c.dialer, Compression: c.compression, Logger: c.logger})
+func (c *Cluster) NewProducer() *producer.Producer { return c.NewTransactionalProducer("", 0) }
+
+// NewTransactionalProducer returns a producer whose writes are in transactions, which the caller must close.
+func (c *Cluster) NewTransactionalProducer(id string, timeout time.Duration) *producer.Producer {
+	return producer.New(producer.Config{
+		Brokers: c.Brokers, Dialer: c.dialer, Compression: c.compression, Logger: c.logger, TransactionalID: id, TransactionTimeout: timeout,
+	})
 }
 
 // admin returns a client with fresh metadata, and the function that closes it.

@@ -3,6 +3,7 @@ package worker
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"time"
 
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
@@ -11,7 +12,14 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-const maxCores = 4096
+const (
+	maxCores = 4096
+	// A transaction may stay open for the drain timeout and this much. Brokers allow 15 minutes unless they are told otherwise.
+	transactionMargin         = 10 * time.Second
+	longestTransactionalDrain = 15*time.Minute - transactionMargin
+)
+
+var instanceID = regexp.MustCompile(`^[a-zA-Z0-9._-]{0,249}$`)
 
 // Config steers a Worker. Start from DefaultConfig.
 type Config struct {
@@ -19,6 +27,10 @@ type Config struct {
 	// FirstOffset is where a new group starts: "earliest" or "latest".
 	FirstOffset                  string
 	SessionTimeout, DrainTimeout time.Duration
+	// InstanceID makes the worker a static member of the group.
+	InstanceID string
+	// ExactlyOnce commits output and offsets in one transaction.
+	ExactlyOnce bool
 
 	// Decoder reads records. Its MaxSize is the limit on their size.
 	Decoder schemas.Decoder
@@ -56,6 +68,10 @@ func (c Config) Validate() error {
 		message string
 	}{
 		{c.Group == "", "--group is empty"},
+		{!instanceID.MatchString(c.InstanceID),
+			fmt.Sprintf("--instance-id is %q: Kafka allows up to 249 letters, digits, dots, dashes and underscores", c.InstanceID)},
+		{c.ExactlyOnce && c.DrainTimeout > longestTransactionalDrain,
+			fmt.Sprintf("with --exactly-once, --drain-timeout must be at most %s: brokers limit a transaction's time", longestTransactionalDrain)},
 		{c.FirstOffset != "earliest" && c.FirstOffset != "latest", fmt.Sprintf("--first-offset is %q: use earliest or latest", c.FirstOffset)},
 		{c.SessionTimeout < time.Second, "--session-timeout must be a second or more"},
 		{c.DrainTimeout <= 0, "--drain-timeout must be positive"},

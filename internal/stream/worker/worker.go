@@ -6,7 +6,9 @@
 package worker
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"log/slog"
 	"sync"
@@ -66,13 +68,9 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	if err := c.Check(ctx, topics...); err != nil && ctx.Err() == nil {
 		slog.Warn("the worker may have to wait", "cause", err)
 	}
-	source := c.Consumer(c.Topics.Sentences)
-	source.FromLatest = cfg.FirstOffset == "latest"
-	group := consumer.NewGroup(consumer.GroupConfig{
-		Config: source, Group: cfg.Group, SessionTimeout: cfg.SessionTimeout, DrainTimeout: cfg.DrainTimeout,
-	})
+	group, output := connect(cfg, c)
 	w := &worker{
-		Config: cfg, topics: c.Topics, host: host, producer: c.NewProducer(), metrics: newMetrics(server.Metrics, group),
+		Config: cfg, topics: c.Topics, host: host, producer: output, metrics: newMetrics(server.Metrics, group),
 		input: newBudget(cfg.Cores * inputBytesPerCore), output: newBudget(outputBytes),
 		work: newBudget(int(min(cfg.DrainTimeout/drainMargin, mostWork).Microseconds())), pace: newPace(cfg.Cores),
 		read: make(chan *document, cfg.Cores*batchesPerCore*batchSentences), selector: selector.New(cfg.Review),
@@ -94,6 +92,21 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 	close(w.read)
 	stages.Wait()
 	return err
+}
+
+// connect returns the member that reads the input, and the producer of the output.
+func connect(cfg Config, c *cluster.Cluster) (*consumer.Group, *producer.Producer) {
+	member := consumer.GroupConfig{
+		Config: c.Consumer(c.Topics.Sentences), Group: cfg.Group, InstanceID: cfg.InstanceID,
+		SessionTimeout: cfg.SessionTimeout, DrainTimeout: cfg.DrainTimeout,
+	}
+	member.FromLatest = cfg.FirstOffset == "latest"
+	if !cfg.ExactlyOnce {
+		return consumer.NewGroup(member), c.NewProducer()
+	}
+	// The group does the fencing, so any id of its own will do. One that a restart keeps aborts a crashed worker's transaction at once.
+	member.Producer = c.NewTransactionalProducer(cfg.Group+"-"+cmp.Or(cfg.InstanceID, rand.Text()), cfg.DrainTimeout+transactionMargin)
+	return consumer.NewGroup(member), member.Producer
 }
 
 // budget is a number of bytes, or of microseconds, that may be in flight.
