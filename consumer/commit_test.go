@@ -27,8 +27,6 @@ func startCopier(t *testing.T, b *brokertest.Broker, id string, drain time.Durat
 	ctx, cancel := context.WithCancel(t.Context())
 	result := make(chan error, 1)
 	go func() {
-		defer close(result)
-		defer cfg.Producer.Close()
 		result <- consumer.NewGroup(cfg).Run(ctx, func(ctx context.Context, r consumer.Record, done func()) {
 			cfg.Producer.Send(ctx, producer.Record{Topic: "out", Partition: r.Partition, Value: r.Value}, func(err error) {
 				if err == nil && written.Add(1) > 0 && string(r.Value) != "stuck" {
@@ -37,7 +35,11 @@ func startCopier(t *testing.T, b *brokertest.Broker, id string, drain time.Durat
 			})
 		})
 	}()
-	stop = sync.OnceValue(func() error { cancel(); defer func() { <-result }(); return <-result })
+	stop = sync.OnceValue(func() error {
+		defer cfg.Producer.Close()
+		cancel()
+		return <-result
+	})
 	t.Cleanup(func() { _ = stop() })
 	return stop, written
 }
@@ -106,7 +108,7 @@ func TestTheNextOwnerWaitsForOffsetsInAnOpenTransaction(t *testing.T) {
 	}()
 	awaitHits(t, delayed, 1)
 
-	fetches := observe(b, kmsg.OffsetFetch, nil)
+	fetches := observe(b, kmsg.OffsetFetch)
 	startCopier(t, b, "next", 0)
 	awaitHits(t, fetches, 2)
 	delayed.Remove()

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -26,6 +27,8 @@ type generation struct {
 	committed map[int]int64
 	// delivering is held, shared, while the handler is given a record. A transaction's commit takes it to hold new records back.
 	delivering sync.RWMutex
+	// reading is set once the member has its offsets, and its transaction if it needs one.
+	reading atomic.Bool
 	// These are for after serve has returned.
 	topicChanged, topicDeleted bool
 
@@ -70,6 +73,7 @@ func (g *generation) serve(ctx context.Context, handle Handler) error {
 	if !g.loadOffsets() {
 		return nil
 	}
+	g.reading.Store(true)
 	var cursors sync.WaitGroup
 	for partition, t := range g.trackers {
 		c := &cursor{source: g.source, partition: partition, next: g.committed[partition], moved: t.skipTo}

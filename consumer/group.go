@@ -121,10 +121,10 @@ func (g *Group) join(ctx context.Context, m *member) (assigned assignment, err e
 }
 
 // Lag returns, for each partition that the member holds, how many offsets wait or are in flight.
-// Joined is false while the member is out of the group. A member may be in the group and hold no partition.
+// Joined is false while the member is out of the group, or cannot start its work there. It may be true with no partition.
 func (g *Group) Lag() (lag map[int]int64, joined bool) {
 	gen := g.current.Load()
-	if gen == nil {
+	if gen == nil || !gen.reading.Load() {
 		return nil, false
 	}
 	lag = map[int]int64{}

@@ -40,7 +40,8 @@ type member struct {
 }
 
 func newMember(cfg GroupConfig) *member {
-	return &member{GroupConfig: cfg, coordinator: connection.NewCoordinator(cfg.Dialer, cfg.Brokers, kafka.CoordinatorKeyTypeConsumer, cfg.Group)}
+	coordinator := connection.NewCoordinator(cfg.Dialer, cfg.Brokers, kafka.CoordinatorKeyTypeConsumer, cfg.Group)
+	return &member{GroupConfig: cfg, coordinator: coordinator}
 }
 
 // rebalanceTimeout is how long the group waits for this member to drain, commit and join again.

@@ -17,8 +17,8 @@ import (
 	"github.com/treeline-nlp/treeline/producer"
 )
 
-func observe(b *brokertest.Broker, request kmsg.Key, when func(kmsg.Request) bool) *kfake.FaultHandle {
-	return b.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{request}, Observe: true, TopLevel: true, Count: -1, When: when})
+func observe(b *brokertest.Broker, request kmsg.Key) *kfake.FaultHandle {
+	return b.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{request}, Observe: true, TopLevel: true, Count: -1})
 }
 
 func awaitHits(t *testing.T, requests *kfake.FaultHandle, n int) {
@@ -56,10 +56,10 @@ func TestHeartbeatsGoOnThroughADrain(t *testing.T) {
 	cfg.SessionTimeout = 2 * time.Second
 	first := join(t, cfg, manual)
 	first.await(t, 1)
-	joins := observe(b, kmsg.JoinGroup, nil)
+	joins := observe(b, kmsg.JoinGroup)
 	second := join(t, cfg, eager)
 	awaitHits(t, joins, 2)
-	awaitHits(t, observe(b, kmsg.Heartbeat, nil), 25) // They take longer than a session.
+	awaitHits(t, observe(b, kmsg.Heartbeat), 25) // They take longer than a session.
 	first.finish("a")
 	awaitCommit(t, b, 1)
 	brokertest.Eventually(t, "both have joined", func() bool { _, joined := second.Lag(); return joined })
@@ -72,7 +72,7 @@ func TestANewCoordinatorCostsNoRebalance(t *testing.T) {
 	write(b, 0, "a")
 	m := join(t, groupConfig(b), manual)
 	m.await(t, 1)
-	joins := observe(b, kmsg.JoinGroup, nil)
+	joins := observe(b, kmsg.JoinGroup)
 	for before := b.Fake.CoordinatorFor("g"); b.Fake.CoordinatorFor("g") == before; {
 		b.Fake.RehashCoordinators()
 	}

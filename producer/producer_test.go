@@ -59,7 +59,7 @@ func TestFailuresNeitherReorderNorRepeat(t *testing.T) {
 	for i := range total {
 		if i%100 == 0 {
 			acknowledged.Wait()
-			b.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Produce}, Err: failures[i/100]})
+			b.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Produce}, Err: failures[i/100], Count: 2})
 			b.Fake.ShufflePartitionLeaders()
 		}
 		acknowledged.Add(1)
