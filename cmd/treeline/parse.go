@@ -9,6 +9,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/internal/cli/parsing"
 	"github.com/treeline-nlp/treeline/internal/cli/terminal"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/internal/stream/headroom"
 )
 
@@ -28,6 +29,8 @@ func newParseCommand() *cobra.Command {
   tokens  a sentence a line, with ASCII spaces or tabs between the tokens
   tagged  as tokens, with a tag after a slash where it is known: Dogs/NNS bark
   jsonl   a JSON record a line, as on the sentences topic
+  html, markdown, srt, vtt
+          a page or subtitles, whose markup is left out. A name such as page.html says the same
 
 With lines, tokens and tagged, output line N answers input line N.`,
 		Example: `  echo "Dogs bark. Cats purr." | treeline parse
@@ -54,7 +57,7 @@ With lines, tokens and tagged, output line N answers input line N.`,
 	flags := cmd.Flags()
 	flags.StringVar(&grammarPath, "grammar", "", "grammar `file` (default: the bundled English grammar)")
 	flags.StringVar(&cfg.Input, "input", "",
-		"`form` of the input: text, lines, tokens, tagged or jsonl (default: text, or jsonl if it is that)")
+		"`form` of the input, as listed above (default: by the file's name, else text, or jsonl if it is that)")
 	flags.StringVar(&cfg.Format, "format", "ptb", "`form` of the output: ptb, json or svg")
 	flags.BoolVar(&cfg.Pretty, "pretty", false, "indent the trees, and at a terminal colour them and mark what is doubtful")
 	flags.StringVar(&colour, "color", "auto", "`when` --pretty uses colour: auto, always or never")
@@ -63,7 +66,7 @@ With lines, tokens and tagged, output line N answers input line N.`,
 	flags.StringVar(&cfg.TextField, "text-field", "", "read JSON lines, with the text in this `field` (default: text)")
 	flags.StringVar(&cfg.IDField, "id-field", "", "read JSON lines, with the id in this `field` (default: id)")
 	addEncodingFlag(cmd, &cfg.Encoding)
-	completeWith(cmd, "input", "text", "lines", "tokens", "tagged", "jsonl")
+	completeWith(cmd, "input", input.Forms("tagged", "jsonl")...)
 	completeWith(cmd, "format", "ptb", "json", "svg")
 	completeWith(cmd, "color", "auto", "always", "never")
 	return cmd

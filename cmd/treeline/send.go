@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/treeline-nlp/treeline/internal/cli/send"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 )
 
@@ -28,6 +29,8 @@ func newSendCommand() *cobra.Command {
           tokens, so use tokens for a language that is written without spaces
   tokens  as lines, with ASCII spaces or tabs between the tokens
   jsonl   a JSON record a line
+  html, markdown, srt, vtt
+          as text, and the worker leaves the markup out. A name such as page.html says the same
 
 Without --input, it refuses a treebank. 'treeline correct' sends those.`,
 		Example: `  echo "Dogs bark. Cats purr." | treeline send --id pets
@@ -47,13 +50,14 @@ Without --input, it refuses a treebank. 'treeline correct' sends those.`,
 	}
 	flags := cmd.Flags()
 	kafka.AddFlags(flags)
-	flags.StringVar(&cfg.Input, "input", "", "`form` of the input: text, lines, tokens or jsonl (default: text, or jsonl if it is that)")
+	flags.StringVar(&cfg.Input, "input", "",
+		"`form` of the input, as listed above (default: by the file's name, else text, or jsonl if it is that)")
 	flags.StringVar(&cfg.ID, "id", "", "`name` to use in ids, in place of the file's")
 	flags.StringVar(&cfg.Key, "key", "", "Kafka `key` of every record, which keeps them in order (default: none, and all partitions in turn)")
 	flags.StringVar(&cfg.TextField, "text-field", "", "read JSON lines, with the text in this `field` (default: text)")
 	flags.StringVar(&cfg.IDField, "id-field", "", "read JSON lines, with the id in this `field` (default: id)")
 	flags.DurationVar(&cfg.Timeout, "timeout", 30*time.Second, "how long a record may wait for the broker")
 	addEncodingFlag(cmd, &cfg.Encoding)
-	completeWith(cmd, "input", "text", "lines", "tokens", "jsonl")
+	completeWith(cmd, "input", input.Forms("jsonl")...)
 	return withEnvironment(cmd)
 }

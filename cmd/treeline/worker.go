@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/internal/service"
 	"github.com/treeline-nlp/treeline/internal/stream/headroom"
@@ -73,7 +74,8 @@ func (f *workerFlags) add(cmd *cobra.Command) {
 	flags.StringVar((*string)(&f.Decoder.Format), "input-format", "",
 		"`format` of records with no content-type header: text, json or protobuf (default: JSON if it is an object, else text)")
 	flags.StringVar((*string)(&f.Output), "output-format", string(f.Output), "`format` of trees and scores: json or protobuf")
-	flags.StringVar((*string)(&f.Mode), "input", string(f.Mode), "`form` of a record's text: text, lines or tokens")
+	flags.StringVar((*string)(&f.Form), "input", string(f.Form),
+		"`form` of a record's text, unless its content-type says: text, lines, tokens, html, markdown, srt or vtt")
 	flags.StringVar(&f.Decoder.Encoding, "encoding", "", "`name` of the encoding of records that are not UTF-8 or UTF-16 and name none")
 	flags.StringVar(&f.Decoder.TextField, "text-field", f.Decoder.TextField, "JSON `field` that holds the text")
 	flags.StringVar(&f.Decoder.IDField, "id-field", f.Decoder.IDField, "JSON `field` that holds the id")
@@ -88,7 +90,7 @@ func (f *workerFlags) add(cmd *cobra.Command) {
 	completeWith(cmd, "first-offset", "earliest", "latest")
 	completeWith(cmd, "input-format", "text", "json", "protobuf")
 	completeWith(cmd, "output-format", "json", "protobuf")
-	completeWith(cmd, "input", "text", "lines", "tokens")
+	completeWith(cmd, "input", input.Forms()...)
 }
 
 // complete fills in the number of cores, and validates.

@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"github.com/treeline-nlp/treeline/internal/annotation/draft"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/token"
@@ -27,23 +28,24 @@ type parsed struct {
 
 // parse takes what the sentences topic takes.
 func (s *server) parse(ctx context.Context, r request) (parsed, error) {
-	input, err := schemas.Decoder{MaxSize: largestBody}.Input(r.body, r.contentType())
+	form, contentType := input.Form(r.URL.Query().Get("input")).OfRecord(r.contentType())
+	in, err := schemas.Decoder{MaxSize: largestBody}.Input(r.body, contentType)
 	if err != nil {
 		return parsed{}, invalid(err)
 	}
-	placed, sentences, err := s.split(input, token.Mode(r.URL.Query().Get("input")))
+	placed, sentences, err := s.split(in, form)
 	if err != nil {
 		return parsed{}, err
 	}
-	batch, err := s.parseAll(ctx, sentences, input.GetOptions().Over(s.options()))
+	batch, err := s.parseAll(ctx, sentences, in.GetOptions().Over(s.options()))
 	if err != nil {
 		return parsed{}, err
 	}
 	answer := parsed{Sentences: make([]json.RawMessage, len(placed))}
 	for i, sentence := range placed {
 		t := schemas.NewTree(sentence, batch.Results[i])
-		t.Id, t.SentenceIndex, t.SentenceCount = input.GetId(), int32(i), int32(len(placed))
-		t.Grammar, t.Metadata = batch.Grammar, input.GetMetadata()
+		t.Id, t.SentenceIndex, t.SentenceCount = in.GetId(), int32(i), int32(len(placed))
+		t.Grammar, t.Metadata = batch.Grammar, in.GetMetadata()
 		if answer.Sentences[i], err = schemas.Marshal(schemas.JSON, t); err != nil {
 			return parsed{}, err
 		}
@@ -51,15 +53,15 @@ func (s *server) parse(ctx context.Context, r request) (parsed, error) {
 	return answer, nil
 }
 
-func (s *server) split(input *schemas.Input, mode token.Mode) ([]token.Sentence, []parserkit.Sentence, error) {
-	if err := mode.Validate(); err != nil {
+func (s *server) split(in *schemas.Input, form input.Form) ([]token.Sentence, []parserkit.Sentence, error) {
+	if err := form.Validate(); err != nil {
 		return nil, nil, invalid(err)
 	}
-	if len(input.GetTokens()) == 0 && mode != token.Tokens && s.host.Info().NeedsTokens {
+	if len(in.GetTokens()) == 0 && form.Mode() != token.Tokens && s.host.Info().NeedsTokens {
 		return nil, nil, refusal(http.StatusBadRequest,
 			`the grammar's language is written without spaces, so text cannot be split: send "tokens", or use ?input=tokens`)
 	}
-	placed, sentences, err := input.Split(mode)
+	placed, sentences, err := form.Split(in)
 	if err != nil {
 		return nil, nil, invalid(err)
 	}

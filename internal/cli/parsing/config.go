@@ -2,16 +2,16 @@
 package parsing
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/token"
 )
 
-// The values of Config.Input beside the modes of package token.
+// The values of Config.Input beside the forms of package input.
 const (
 	inputTagged    = "tagged"
 	inputJSONLines = "jsonl"
@@ -28,7 +28,7 @@ const maxWorkers = 4096
 
 // Config says what to read and what to write.
 type Config struct {
-	// Input is text, lines, tokens, tagged or jsonl. Empty means text, or jsonl for a file that is evidently that.
+	// Input is an [input.Form], tagged or jsonl. Empty means what a file's name states, jsonl for a file that is evidently that, or text.
 	Input    string
 	Encoding charset.Encoding
 	// TextField and IDField name the fields of JSON records. Setting one says that the input is JSON lines,
@@ -45,9 +45,10 @@ type Config struct {
 
 // Validate returns an error that names the first setting that is wrong.
 func (c Config) Validate() error {
+	if err := input.Form(c.Input).Validate(inputTagged, inputJSONLines); err != nil {
+		return err
+	}
 	switch {
-	case c.mode().Validate() != nil:
-		return fmt.Errorf("unknown input %q: use text, lines, tokens, tagged or jsonl", c.Input)
 	case c.Format != formatPTB && c.Format != formatJSON && c.Format != formatSVG:
 		return fmt.Errorf("unknown format %q: use ptb, json or svg", c.Format)
 	case c.Pretty && c.Format != formatPTB:
@@ -62,14 +63,16 @@ func (c Config) Validate() error {
 	return c.Options.Validate()
 }
 
-func (c Config) mode() token.Mode {
+func (c Config) form() input.Form {
 	switch c.Input {
 	case inputTagged:
-		return token.Tokens
+		return input.Form(token.Tokens)
 	case inputJSONLines:
-		return token.Text
+		return input.Form(token.Text)
 	}
-	return cmp.Or(token.Mode(c.Input), token.Text)
+	return input.Form(c.Input)
 }
+
+func (c Config) mode() token.Mode { return c.form().Mode() }
 
 func (c Config) namesFields() bool { return c.TextField != "" || c.IDField != "" }

@@ -28,7 +28,7 @@ func (s *source) emitDocument(document *schemas.Input) error {
 	if len(document.GetTokens()) == 0 && s.cfg.mode() != token.Tokens && s.grammar.NeedsTokens() {
 		return errNeedsTokens
 	}
-	tokenised, sentences, err := document.Split(s.cfg.mode())
+	tokenised, sentences, err := s.cfg.form().Split(document)
 	if err != nil {
 		return fmt.Errorf("in the record's text: %w", err)
 	}

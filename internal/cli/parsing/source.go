@@ -42,8 +42,32 @@ func (s *source) readAll(files []input.File) error {
 		if len(files) > 1 {
 			s.name = file.Path
 		}
-		err := file.Read(s.stdin, s.cfg.Encoding, func(text io.Reader) error { return s.read(file, text) })
-		if err != nil {
+		if err := s.readFile(file); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *source) readFile(file input.File) error {
+	if form := file.Form(s.cfg.form()); form.Markup() != "" && !s.cfg.namesFields() {
+		return file.ReadMarkup(s.stdin, s.cfg.Encoding, form.Markup(), func(text string) error { return s.readMarkup(form, text) })
+	}
+	return file.Read(s.stdin, s.cfg.Encoding, func(text io.Reader) error { return s.read(file, text) })
+}
+
+// readMarkup makes one document of the whole text.
+func (s *source) readMarkup(form input.Form, text string) error {
+	if s.grammar.NeedsTokens() {
+		return errNeedsTokens
+	}
+	tokenised, _, err := form.Split(&schemas.Input{Text: text})
+	if err != nil {
+		return err
+	}
+	document := &schemas.Input{Id: s.id(1)}
+	for i, sentence := range tokenised {
+		if err := s.emit(s.newJob(sentence, document, i, len(tokenised))); err != nil {
 			return err
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"google.golang.org/protobuf/types/known/structpb"
 
 	"github.com/treeline-nlp/treeline/internal/files/input"
+	"github.com/treeline-nlp/treeline/internal/files/markup"
 	"github.com/treeline-nlp/treeline/parserkit/token"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -25,19 +26,53 @@ type document struct {
 	*sender
 	// id is empty for standard input, which has no name. The worker then derives an id that is unique.
 	id, name string
+	form     input.Form
 }
 
 func (s *sender) readAll(files []input.File, stdin io.Reader) error {
 	for _, file := range files {
-		d := document{sender: s, id: s.ID, name: file.Name()}
+		d := document{sender: s, id: s.ID, name: file.Name(), form: input.Form(s.Input)}
 		if d.id == "" && file.Path != input.Stdin {
 			d.id = strings.ToValidUTF8(file.Path, "\uFFFD")
 		}
-		if err := file.Read(stdin, s.Encoding, func(text io.Reader) error { return d.read(file.Path, text) }); err != nil {
+		if err := d.readFile(file, stdin); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (d document) readFile(file input.File, stdin io.Reader) error {
+	if form := file.Form(d.form); form.Markup() != "" && d.TextField+d.IDField == "" {
+		d.form = form
+		return file.ReadMarkup(stdin, d.Encoding, form.Markup(), d.sendMarkup)
+	}
+	return file.Read(stdin, d.Encoding, func(text io.Reader) error { return d.read(file.Path, text) })
+}
+
+// sendMarkup leaves the markup to the worker, so that offsets point into the file. A long document goes in parts.
+func (d document) sendMarkup(text string) error {
+	parts, err := markup.Cut(d.form.Markup(), text, partBytes)
+	if err != nil {
+		return err
+	}
+	if len(text) <= partBytes && len(parts) > 0 {
+		return d.send(&schemas.Input{Id: d.id, Text: text}, d.form, d.name)
+	}
+	for i, part := range parts {
+		if err := d.sendPart(i+1, part.Offset, part.Source); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sendPart puts in the record's metadata how many code points came before it.
+func (d document) sendPart(number, offset int, text string) error {
+	part := &schemas.Input{Id: d.partID("#", number), Text: text, Metadata: &structpb.Struct{
+		Fields: map[string]*structpb.Value{"offset": structpb.NewNumberValue(float64(offset))},
+	}}
+	return d.send(part, d.form, fmt.Sprintf("%s: part %d", d.name, number))
 }
 
 func (d document) read(path string, text io.Reader) error {
@@ -77,7 +112,7 @@ func (d document) sendLine(number int, in *schemas.Input) error {
 	if in.GetId() == "" {
 		in.Id = d.partID(":", number)
 	}
-	return d.send(in, fmt.Sprintf("%s: line %d", d.name, number))
+	return d.send(in, d.form, fmt.Sprintf("%s: line %d", d.name, number))
 }
 
 func (d document) partID(separator string, number int) string {
@@ -88,7 +123,6 @@ func (d document) partID(separator string, number int) string {
 }
 
 // readText sends the text as one record if it fits, and otherwise in parts that end between sentences.
-// A part's metadata says how many code points came before it.
 func (d document) readText(text io.Reader) error {
 	var held bytes.Buffer
 	for number, offset := 1, 0; ; number++ {
@@ -107,7 +141,7 @@ func (d document) readText(text io.Reader) error {
 			if len(bytes.TrimSpace(held.Bytes())) == 0 {
 				return nil
 			}
-			return d.send(&schemas.Input{Id: d.id, Text: held.String()}, d.name)
+			return d.send(&schemas.Input{Id: d.id, Text: held.String()}, d.form, d.name)
 		}
 		size := held.Len()
 		if !last {
@@ -115,13 +149,11 @@ func (d document) readText(text io.Reader) error {
 				return fmt.Errorf("after %d characters: %w", offset, err)
 			}
 		}
-		part := &schemas.Input{Id: d.partID("#", number), Text: string(held.Next(size)), Metadata: &structpb.Struct{
-			Fields: map[string]*structpb.Value{"offset": structpb.NewNumberValue(float64(offset))},
-		}}
-		if err := d.send(part, fmt.Sprintf("%s: part %d", d.name, number)); err != nil || last {
+		part := string(held.Next(size))
+		if err := d.sendPart(number, offset, part); err != nil || last {
 			return err
 		}
-		offset += utf8.RuneCountInString(part.GetText())
+		offset += utf8.RuneCountInString(part)
 	}
 }
 

@@ -17,7 +17,6 @@ import (
 	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
 	"github.com/treeline-nlp/treeline/parserkit/charset"
-	"github.com/treeline-nlp/treeline/parserkit/token"
 	"github.com/treeline-nlp/treeline/producer"
 	"github.com/treeline-nlp/treeline/schemas"
 )
@@ -30,7 +29,7 @@ const (
 
 // Config says how to read the files.
 type Config struct {
-	// Input is text, lines, tokens or jsonl. Empty means text, or jsonl for a file that is evidently that.
+	// Input is an [input.Form] or jsonl. Empty means what a file's name states, jsonl for a file that is evidently that, or text.
 	Input    string
 	Encoding charset.Encoding
 	// TextField and IDField name the fields of JSON records. Setting one says that the input is JSON lines.
@@ -43,10 +42,12 @@ type Config struct {
 
 // Validate returns an error that names the first setting that is wrong.
 func (c Config) Validate() error {
+	form := input.Form(c.Input)
+	if err := form.Validate(inputJSONLines); err != nil {
+		return err
+	}
 	switch {
-	case c.Input != inputJSONLines && token.Mode(c.Input).Validate() != nil:
-		return fmt.Errorf("unknown input %q: use text, lines, tokens or jsonl", c.Input)
-	case c.TextField+c.IDField != "" && c.Input != "" && c.Input != inputJSONLines:
+	case c.TextField+c.IDField != "" && c.Input != "" && c.Input != inputJSONLines && form.Markup() == "":
 		return fmt.Errorf("--text-field and --id-field are for JSON lines: they do not go with --input %s", c.Input)
 	case c.Timeout <= 0:
 		return errors.New("--timeout must be positive")
@@ -55,9 +56,11 @@ func (c Config) Validate() error {
 }
 
 // Record returns the record for an input, which any worker can read, whatever its flags.
-func Record(topic string, in *schemas.Input) (producer.Record, error) {
+func Record(topic string, in *schemas.Input) (producer.Record, error) { return recordOf(topic, in, "") }
+
+func recordOf(topic string, in *schemas.Input, form input.Form) (producer.Record, error) {
 	value, err := schemas.Marshal(schemas.JSON, in)
-	headers := []kafka.Header{{Key: schemas.ContentTypeHeader, Value: []byte(schemas.InputContentType)}}
+	headers := []kafka.Header{{Key: schemas.ContentTypeHeader, Value: []byte(form.ContentType())}}
 	return producer.Record{Topic: topic, Value: value, Headers: headers}, err
 }
 
@@ -108,8 +111,8 @@ type sender struct {
 }
 
 // send writes one input, which place names in an error.
-func (s *sender) send(in *schemas.Input, place string) error {
-	record, err := Record(s.topic, in)
+func (s *sender) send(in *schemas.Input, form input.Form, place string) error {
+	record, err := recordOf(s.topic, in, form)
 	if err != nil {
 		return err
 	}

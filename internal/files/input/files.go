@@ -1,4 +1,4 @@
-// Package input finds, opens and cuts into lines the files that a user names.
+// Package input finds and opens the files that a user names, and cuts a text of any form into lines, records or sentences.
 package input
 
 import (
@@ -33,6 +33,16 @@ func (f File) Name() string {
 
 // Read calls use with the file's text, as [charset.NewReader] gives it, and puts the file's name before any error.
 func (f File) Read(stdin io.Reader, enc charset.Encoding, use func(io.Reader) error) error {
+	return f.open(stdin, func(source io.Reader) error {
+		text, err := charset.NewReader(source, enc)
+		if err != nil {
+			return err
+		}
+		return use(text)
+	})
+}
+
+func (f File) open(stdin io.Reader, use func(io.Reader) error) error {
 	source := stdin
 	if f.Path != Stdin {
 		file, err := os.Open(f.Path)
@@ -42,11 +52,7 @@ func (f File) Read(stdin io.Reader, enc charset.Encoding, use func(io.Reader) er
 		defer file.Close()
 		source = file
 	}
-	text, err := charset.NewReader(source, enc)
-	if err == nil {
-		err = use(text)
-	}
-	if err != nil {
+	if err := use(source); err != nil {
 		return fmt.Errorf("%s: %w", f.Name(), err)
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"time"
 
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/token"
@@ -34,7 +35,7 @@ type Config struct {
 
 	// Decoder reads records. Its MaxSize is the limit on their size.
 	Decoder schemas.Decoder
-	Mode    token.Mode
+	Form    input.Form
 	Options parserkit.Options
 	Output  schemas.Format
 	// Cores is how many cores the plugin has. What is in flight grows with it.
@@ -51,7 +52,7 @@ func DefaultConfig() Config {
 	return Config{
 		Group: "treeline", FirstOffset: "earliest", SessionTimeout: 30 * time.Second, DrainTimeout: 20 * time.Second,
 		Decoder:  schemas.Decoder{MaxSize: 1 << 20, TextField: "text", IDField: "id"},
-		Mode:     token.Text,
+		Form:     input.Form(token.Text),
 		Options:  parserkit.Options{MaxWords: parserkit.DefaultMaxWords, Timeout: 5 * time.Second},
 		Output:   schemas.JSON,
 		Cores:    1,
@@ -62,7 +63,7 @@ func DefaultConfig() Config {
 
 // Validate reports every setting that is wrong.
 func (c Config) Validate() error {
-	problems := []error{c.Decoder.Validate(), c.Mode.Validate(), c.Options.Validate(), c.Review.Validate()}
+	problems := []error{c.Decoder.Validate(), c.Form.Validate(), c.Options.Validate(), c.Review.Validate()}
 	for _, rule := range []struct {
 		broken  bool
 		message string

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/internal/kafka/deadletter"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/token"
@@ -38,6 +39,7 @@ type document struct {
 	bytes, microseconds int
 
 	input     *schemas.Input
+	form      input.Form
 	options   parserkit.Options
 	tokenised []token.Sentence
 	sentences []parserkit.Sentence

@@ -57,7 +57,8 @@ func (w *worker) decode(d *document) {
 		d.fail(wholeRecord, reasonTooLarge, fmt.Errorf("the record has %d bytes: --max-record-bytes is %d", size, w.Decoder.MaxSize))
 		return
 	}
-	input, err := w.Decoder.Input(d.record.Value, d.record.Header(schemas.ContentTypeHeader))
+	form, contentType := w.Form.OfRecord(d.record.Header(schemas.ContentTypeHeader))
+	input, err := w.Decoder.Input(d.record.Value, contentType)
 	if errors.Is(err, charset.ErrTooLong) {
 		d.fail(wholeRecord, reasonTooLarge, fmt.Errorf("unpacked, the record is above --max-record-bytes, which is %d", w.Decoder.MaxSize))
 		return
@@ -68,16 +69,16 @@ func (w *worker) decode(d *document) {
 	if input.GetId() == "" {
 		input.Id = deadletter.Origin(d.record)
 	}
-	d.input, d.options = input, input.GetOptions().Over(w.Options)
+	d.input, d.form, d.options = input, form, input.GetOptions().Over(w.Options)
 }
 
 func (w *worker) split(d *document) {
-	if len(d.input.GetTokens()) == 0 && w.Mode != token.Tokens && w.host.Info().NeedsTokens {
+	if len(d.input.GetTokens()) == 0 && d.form.Mode() != token.Tokens && w.host.Info().NeedsTokens {
 		d.fail(wholeRecord, reasonNeedsTokens, errors.New(
 			`the grammar's language is written without spaces, so text cannot be split: send "tokens", or run the worker with --input tokens`))
 		return
 	}
-	tokenised, sentences, err := d.input.Split(w.Mode)
+	tokenised, sentences, err := d.form.Split(d.input)
 	switch {
 	case err != nil:
 		d.fail(wholeRecord, reasonUnreadable, err)
