@@ -57,11 +57,12 @@ $(KAFKA): tools/kafka/pom.xml
 test-kafka: $(KAFKA)
 	$(WITH_KAFKA) go test -count=1 -run ApacheKafka ./e2e
 
-# The whole fault test, and then the proof that it can fail. `make test` has a short form.
+# The whole fault test, without and with transactions, and then the proof that it can fail. `make test` has a short form.
 SEED ?= 1
-chaos: build
-	go run ./bench chaos --seed $(SEED)
-	go run ./bench chaos --seed $(SEED) --commit-early --records 10000 --faults 10
+chaos: build $(KAFKA)
+	$(WITH_KAFKA) go run ./bench chaos --seed $(SEED)
+	$(WITH_KAFKA) go run ./bench chaos --seed $(SEED) --exactly-once
+	$(WITH_KAFKA) go run ./bench chaos --seed $(SEED) --commit-early --records 10000 --faults 10
 
 # Everything that CI checks without running it.
 check: vet lint breaking api tsc python

@@ -18,15 +18,14 @@ import (
 )
 
 func newChaosCommand() *cobra.Command {
-	var (
-		cfg         chaos.Config
-		commitEarly bool
-	)
+	cfg, commitEarly := chaos.Config{Apache: true}, false
 	cmd := &cobra.Command{
 		Use:   "chaos",
 		Short: "Break workers, plugins and brokers under a stream, and account for every record",
-		Long: "Three workers parse 12 partitions on three brokers. The run fails if a record is lost or out of order.\n" +
-			"With --commit-early it builds a worker that is wrong on purpose, and fails unless that one loses records.",
+		Long: `Three workers parse 12 partitions on three brokers of Apache Kafka, and Kafka's console consumer reads the output
+with read_committed. The run fails if a record is lost or out of order, or, with --exactly-once, repeated.
+With --commit-early it builds a worker that is wrong on purpose, and fails unless that one loses records.
+` + needsJars,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if commitEarly {
@@ -54,8 +53,10 @@ func newChaosCommand() *cobra.Command {
 				return errors.New("the worker that commits early lost nothing, so this run proves nothing")
 			case commitEarly:
 				fmt.Fprintln(cmd.OutOrStdout(), "The worker that commits early was caught, as it should be.")
-			case !report.OK():
+			case !report.OK() || report.Inputs < cfg.Records:
 				return errors.New("records were lost, stray or out of order")
+			case cfg.ExactlyOnce && report.Repeated > 0:
+				return errors.New("records were repeated")
 			}
 			return nil
 		},
@@ -65,6 +66,7 @@ func newChaosCommand() *cobra.Command {
 	flags.IntVar(&cfg.Records, "records", 100_000, "stream `N` records")
 	flags.IntVar(&cfg.Faults, "faults", 100, "inflict `N` faults")
 	flags.Uint64Var(&cfg.Seed, "seed", 1, "`seed` of the records and the faults")
+	flags.BoolVar(&cfg.ExactlyOnce, "exactly-once", false, "give the workers that flag, and allow no repeat")
 	flags.BoolVar(&commitEarly, "commit-early", false, "show that the test can fail")
 	return cmd
 }
@@ -76,8 +78,8 @@ func printChaos(w io.Writer, r chaos.Report) {
 	}
 	printTable(w, rows)
 	var figures []string
-	for _, figure := range []int{r.Inputs, r.Due, r.Refused, r.Lost, r.Disordered, r.Stray, r.Repeated} {
+	for _, figure := range []int{r.Inputs, r.Due, r.Lost, r.Disordered, r.Stray, r.Repeated} {
 		figures = append(figures, strconv.Itoa(figure))
 	}
-	printTable(w, [][]string{{"input records", "outputs due", "requests refused", "lost", "out of order", "stray", "repeated"}, figures})
+	printTable(w, [][]string{{"input records", "outputs due", "lost", "out of order", "stray", "repeated"}, figures})
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kmsg"
 
@@ -18,6 +19,9 @@ import (
 
 // Variable names the environment variable that holds the folder of jars. `make test-kafka` sets it.
 const Variable = "TREELINE_TEST_KAFKA"
+
+// pollPause spares the processor, which the nodes need.
+const pollPause = 80 * time.Millisecond
 
 // Config describes a cluster. The zero value is one node that speaks plain text.
 type Config struct {
@@ -158,6 +162,7 @@ func (c *Cluster) AwaitInSync(ctx context.Context) error {
 	ended := func(n *node) bool { return !n.process.Running() }
 	for broker := range c.Brokers {
 		err := rig.Await(ctx, fmt.Sprintf("broker %d is in sync", broker), func() bool {
+			time.Sleep(pollPause)
 			return slices.ContainsFunc(c.nodes, ended) || c.seesAllInSync(ctx, broker)
 		})
 		if i := slices.IndexFunc(c.nodes, ended); i >= 0 {
@@ -169,8 +174,13 @@ func (c *Cluster) AwaitInSync(ctx context.Context) error {
 	return nil
 }
 
+// Metadata returns one broker's view of the brokers that are up, and of all topics.
+func (c *Cluster) Metadata(ctx context.Context, broker int) (*kmsg.MetadataResponse, error) {
+	return kmsg.NewPtrMetadataRequest().RequestWith(ctx, c.Admin.Raw.SeedBrokers()[broker])
+}
+
 func (c *Cluster) seesAllInSync(ctx context.Context, broker int) bool {
-	metadata, err := kmsg.NewPtrMetadataRequest().RequestWith(ctx, c.Admin.Raw.SeedBrokers()[broker])
+	metadata, err := c.Metadata(ctx, broker)
 	if err != nil || len(metadata.Brokers) < len(c.Brokers) {
 		return false
 	}

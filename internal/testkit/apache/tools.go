@@ -49,7 +49,7 @@ func (c *Cluster) ReadCommitted(ctx context.Context, topic string, handle func(c
 	defer console.Kill()
 	// It has no option to stop at the end, but its commits say when it is there.
 	if err := rig.Await(ctx, "the console consumer has read "+topic, func() bool {
-		time.Sleep(100 * time.Millisecond)
+		time.Sleep(pollPause)
 		return !console.Running() || c.Admin.LagOf(group, topic) == 0
 	}); err != nil {
 		return console.Explain(err)

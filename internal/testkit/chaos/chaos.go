@@ -7,11 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"net"
 	"slices"
 	"time"
-
-	"github.com/twmb/franz-go/pkg/kfake"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
@@ -22,12 +19,18 @@ const (
 	partitions = 12
 	// sessionTimeout is short, since every kill -9 of a worker is waited out.
 	sessionTimeout = 1500 * time.Millisecond
+	// drainTimeout is short for a like reason: it sets how long a killed worker's transaction stays open.
+	drainTimeout = 5 * time.Second
 )
 
 // Config describes a run.
 type Config struct {
 	Program         string
 	Records, Faults int
+	// Apache takes three brokers of Apache Kafka, with three replicas, in place of embedded ones that share a log.
+	Apache bool
+	// ExactlyOnce is the workers' flag.
+	ExactlyOnce bool
 	// Seed fixes the records, the faults, their order, their victims and how long they last. It cannot fix how the
 	// processes interleave, or the leaders that the brokers elect.
 	Seed uint64
@@ -38,87 +41,82 @@ type Config struct {
 // Report is the outcome of a run.
 type Report struct {
 	rig.Delivery
-	// Faults counts those of each kind, and Refused the requests that brokers answered with an error.
-	Faults  map[string]int
-	Refused int
+	// Faults counts those of each kind.
+	Faults map[string]int
+}
+
+// cluster is the brokers of a run.
+type cluster interface {
+	// start returns the brokers' topics, which the caller closes before it calls close.
+	start(context.Context) (*rig.Kafka, error)
+	close()
+	// faults returns those that depend on the kind of broker.
+	faults() []fault
+	audit(context.Context) (rig.Delivery, error)
 }
 
 type run struct {
 	Config
 	report  Report
 	random  *rand.Rand
-	ports   []*port
 	kafka   *rig.Kafka
 	workers []*rig.Process
+	// bursts has the input that is left for the current fault.
+	bursts [][]string
 }
 
 // Run returns an error if the stream stalls or a worker dies by itself. What was lost is in the report.
-func Run(ctx context.Context, cfg Config) (Report, error) {
+func Run(ctx context.Context, cfg Config) (report Report, err error) {
 	if cfg.Faults < 1 || cfg.Records < cfg.Faults {
-		return Report{}, errors.New("a run needs a fault, and a record for each fault")
+		return report, errors.New("a run needs a fault, and a record for each fault")
 	}
 	r := &run{Config: cfg, report: Report{Faults: map[string]int{}}, random: rand.New(rand.NewPCG(cfg.Seed, 0))}
-	defer r.close()
-	if err := r.start(ctx); err != nil {
+	var c cluster = &embeddedCluster{run: r}
+	if cfg.Apache {
+		c = &apacheCluster{run: r}
+	}
+	defer c.close()
+	if r.kafka, err = c.start(ctx); err != nil {
 		return r.report, err
 	}
-	if err := r.injectAll(ctx); err != nil {
+	defer r.close()
+	for i := range workers {
+		worker, err := r.startWorker(i)
+		if err != nil {
+			return r.report, err
+		}
+		r.workers = append(r.workers, worker)
+	}
+	if err := r.injectAll(ctx, slices.Concat(r.workerFaults(), c.faults())); err != nil {
 		for _, worker := range r.workers {
 			err = worker.Explain(err)
 		}
 		return r.report, err
 	}
-	delivery, err := rig.Audit(ctx, r.kafka.Cluster, rig.SentencesIn)
-	r.report.Delivery = delivery
+	r.report.Delivery, err = c.audit(ctx)
 	return r.report, err
 }
 
-func (r *run) start(ctx context.Context) (err error) {
-	var numbers []int
-	for range brokers {
-		p, err := openPort()
-		if err != nil {
-			return err
-		}
-		r.ports, numbers = append(r.ports, p), append(numbers, p.number())
+func (r *run) startWorker(number int) (*rig.Process, error) {
+	flags := []string{
+		"--workers", "1", "--effort", "fast", "--session-timeout", sessionTimeout.String(), "--drain-timeout", drainTimeout.String(),
 	}
-	options := []kfake.Opt{
-		kfake.Ports(numbers...),
-		kfake.ListenFn(func(_, address string) (net.Listener, error) {
-			return r.ports[slices.IndexFunc(r.ports, func(p *port) bool { return p.socket.Addr().String() == address })].listen(), nil
-		}),
+	if r.ExactlyOnce {
+		flags = append(flags, "--exactly-once")
 	}
-	if r.kafka, err = rig.StartKafka(ctx, partitions, options...); err != nil {
-		return err
-	}
-	for range workers {
-		worker, err := r.startWorker()
-		if err != nil {
-			return err
-		}
-		r.workers = append(r.workers, worker)
-	}
-	return nil
-}
-
-func (r *run) startWorker() (*rig.Process, error) {
-	return rig.StartWorker(r.Program, r.kafka.Brokers, "--workers", "1", "--effort", "fast", "--session-timeout", sessionTimeout.String())
+	_ = number
+	return rig.StartWorker(r.Program, r.kafka.Brokers, flags...)
 }
 
 func (r *run) close() {
 	for _, worker := range r.workers {
 		worker.Kill()
 	}
-	if r.kafka != nil {
-		r.kafka.Close()
-	}
-	for _, p := range r.ports {
-		p.socket.Close()
-	}
+	r.kafka.Close()
 }
 
 // injectAll takes the kinds of fault in shuffled rounds, so that even a short run has each kind.
-func (r *run) injectAll(ctx context.Context) error {
+func (r *run) injectAll(ctx context.Context, faults []fault) error {
 	var order []int
 	for i := range r.Faults {
 		if len(order) == 0 {
@@ -136,7 +134,7 @@ func (r *run) injectAll(ctx context.Context) error {
 	return r.checkWorkers()
 }
 
-// inject waits for output, and then feeds the rest of the texts, so that the fault finds work in flight.
+// inject waits for output, and then feeds a burst of the texts, so that the fault finds work in flight.
 // It does not wait for the group to get over the fault before.
 func (r *run) inject(ctx context.Context, number int, f fault, texts []string) error {
 	trees := r.kafka.Topics.Trees
@@ -149,10 +147,20 @@ func (r *run) inject(ctx context.Context, number int, f fault, texts []string) e
 	}
 	r.Announce(number, f.name)
 	r.report.Faults[f.name]++
-	if err := r.kafka.Feed(ctx, texts[len(texts)/4:]); err != nil {
+	rest := texts[len(texts)/4:]
+	for i := range f.steps {
+		r.bursts = append(r.bursts, rest[i*len(rest)/f.steps:(i+1)*len(rest)/f.steps])
+	}
+	if err := r.feedBurst(ctx); err != nil {
 		return err
 	}
-	return errors.Join(f.inject(r, ctx), r.checkWorkers())
+	return errors.Join(f.inject(ctx), r.checkWorkers())
+}
+
+func (r *run) feedBurst(ctx context.Context) error {
+	burst := r.bursts[0]
+	r.bursts = r.bursts[1:]
+	return r.kafka.Feed(ctx, burst)
 }
 
 func (r *run) checkWorkers() error {

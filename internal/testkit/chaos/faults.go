@@ -2,39 +2,32 @@ package chaos
 
 import (
 	"context"
-	"errors"
 	"os"
 	"strings"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kerr"
-	"github.com/twmb/franz-go/pkg/kfake"
-	"github.com/twmb/franz-go/pkg/kmsg"
-
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
+// Kinds is the number of kinds of fault, with either kind of broker.
+const Kinds = 10
+
 // fault breaks something, and returns once it has mended it.
 type fault struct {
-	name   string
-	inject func(*run, context.Context) error
+	name string
+	// steps is how many bursts of input it needs. It calls feedBurst for each but the first.
+	steps  int
+	inject func(context.Context) error
 }
 
-var faults = []fault{
-	{"kill -9 of a worker", (*run).killWorker},
-	{"kill -9 of a worker whose writes are refused", (*run).killBlockedWorker},
-	{"kill -9 of a plugin", (*run).killPlugin},
-	{"worker stopped past its session", (*run).suspendWorker},
-	{"plugin stopped", (*run).suspendPlugin},
-	{"restart of a broker", (*run).restartBroker},
-	{"restart of all brokers", (*run).restartCluster},
-	{"move of leaders and the coordinator", (*run).moveLeaders},
-	{"refused writes", (*run).refuseWrites},
-	{"refused commits", (*run).refuseCommits},
+func (r *run) workerFaults() []fault {
+	return []fault{
+		{"kill -9 of a worker", 1, r.killWorker},
+		{"kill -9 of a plugin", 1, r.killPlugin},
+		{"worker stopped past its session", 1, r.suspendWorker},
+		{"plugin stopped", 1, r.suspendPlugin},
+	}
 }
-
-// Kinds is the number of kinds of fault.
-var Kinds = len(faults)
 
 // wait waits for between the given time and half as long again.
 func (r *run) wait(ctx context.Context, least time.Duration) error {
@@ -44,17 +37,20 @@ func (r *run) wait(ctx context.Context, least time.Duration) error {
 func (r *run) killWorker(context.Context) error {
 	victim := r.random.IntN(workers)
 	r.workers[victim].Kill()
-	replacement, err := r.startWorker()
+	replacement, err := r.startWorker(victim)
 	if err == nil {
 		r.workers[victim] = replacement
 	}
 	return err
 }
 
-// killBlockedWorker holds the output back for longer than the time between commits. A commit that is early then loses records.
+// killBlockedWorker is for while writes are refused. It waits for longer than the time between commits,
+// so that a commit that is early loses records.
 func (r *run) killBlockedWorker(ctx context.Context) error {
-	defer r.refuse(kmsg.Produce, kerr.NotEnoughReplicas)()
-	return errors.Join(r.wait(ctx, 700*time.Millisecond), r.killWorker(ctx))
+	if err := r.wait(ctx, 700*time.Millisecond); err != nil {
+		return err
+	}
+	return r.killWorker(ctx)
 }
 
 func (r *run) killPlugin(ctx context.Context) error {
@@ -102,47 +98,4 @@ func (r *run) suspend(ctx context.Context, process *os.Process, least time.Durat
 	}
 	defer resume()
 	return r.wait(ctx, least)
-}
-
-func (r *run) restartBroker(ctx context.Context) error {
-	node := r.random.IntN(brokers)
-	if err := errors.Join(r.kafka.Fake.RemoveNode(int32(node)), r.wait(ctx, 400*time.Millisecond)); err != nil {
-		return err
-	}
-	_, _, err := r.kafka.Fake.AddNode(int32(node), r.ports[node].number())
-	return err
-}
-
-func (r *run) restartCluster(ctx context.Context) error {
-	r.kafka.Fake.Close()
-	if err := r.wait(ctx, 400*time.Millisecond); err != nil {
-		return err
-	}
-	return r.kafka.Reopen()
-}
-
-func (r *run) moveLeaders(context.Context) error {
-	r.kafka.Fake.ShufflePartitionLeaders()
-	r.kafka.Fake.RehashCoordinators()
-	return nil
-}
-
-// refuseWrites includes the two errors after which the records are in the log all the same.
-func (r *run) refuseWrites(ctx context.Context) error {
-	defer r.refuse(kmsg.Produce, kerr.NotEnoughReplicas, kerr.NotEnoughReplicasAfterAppend, kerr.RequestTimedOut, kerr.KafkaStorageError)()
-	return r.wait(ctx, 400*time.Millisecond)
-}
-
-func (r *run) refuseCommits(ctx context.Context) error {
-	defer r.refuse(kmsg.OffsetCommit, kerr.CoordinatorNotAvailable, kerr.CoordinatorLoadInProgress, kerr.UnknownServerError)()
-	return r.wait(ctx, 700*time.Millisecond)
-}
-
-// refuse answers a kind of request with one of the errors, until stop is called.
-func (r *run) refuse(request kmsg.Key, errs ...*kerr.Error) (stop func()) {
-	refusal := r.kafka.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{request}, Err: errs[r.random.IntN(len(errs))], Count: -1})
-	return func() {
-		refusal.Remove()
-		r.report.Refused += refusal.Hits()
-	}
 }
