@@ -22,6 +22,7 @@ type streamBench struct {
 	treeline                string
 	efforts, lines          []string
 	cores, sentences, pings int
+	exactlyOnce             bool
 }
 
 // streamed is what a worker did with a backlog, and then with single sentences.
@@ -38,7 +39,11 @@ func newStreamCommand() *cobra.Command {
 		Short: "Compare a worker's throughput with that of parse, and time it when idle",
 		Long: `TEXT has a sentence a line. Each becomes a record, in one partition of a broker inside this program.
 Parse writes JSON, as the worker does. Start-up is left out of both. The worker's CPU time includes its plugin's,
-but not the broker's. Latency runs from the call that writes a sentence until a reader has its tree.`,
+but not the broker's. Latency runs from the call that writes a sentence until a reader has its tree.
+
+With --exactly-once the records go to 12 partitions on three brokers of Apache Kafka, and workers with and without
+that flag take turns. Each is timed until its last commit, and the figures are medians of three turns.
+` + needsJars,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if b.lines, err = readSentences(args[0]); err != nil {
@@ -46,7 +51,11 @@ but not the broker's. Latency runs from the call that writes a sentence until a 
 			} else if b.sentences < 1 || b.pings < 1 {
 				return errors.New("--sentences and --pings must be at least 1")
 			}
-			tables, err := b.run(cmd.Context())
+			run := b.run
+			if b.exactlyOnce {
+				run = b.compareTransactions
+			}
+			tables, err := run(cmd.Context())
 			for _, table := range tables {
 				printTable(cmd.OutOrStdout(), table)
 			}
@@ -59,6 +68,7 @@ but not the broker's. Latency runs from the call that writes a sentence until a 
 	flags.IntVar(&b.cores, "workers", runtime.GOMAXPROCS(0), "parse on `N` cores")
 	flags.IntVar(&b.sentences, "sentences", 10_000, "measure throughput on `N` sentences")
 	flags.IntVar(&b.pings, "pings", 500, "measure latency on `N` sentences")
+	flags.BoolVar(&b.exactlyOnce, "exactly-once", false, "measure what transactions cost, on Apache Kafka")
 	return cmd
 }
 
@@ -67,20 +77,16 @@ func (b *streamBench) run(ctx context.Context) ([][][]string, error) {
 		"effort", "parse, sentences a CPU second", "worker", "share", "parse, sentences a second", "worker", "share",
 	}}
 	costs := [][]string{{"effort", "idle latency, median ms", "99th percentile", "worker and plugin, MB", "bytes in", "tree", "score"}}
-	texts, n := cycle(b.lines)(b.sentences), float64(b.sentences)
+	texts := cycle(b.lines)(b.sentences)
 	for _, effort := range b.efforts {
-		flags := []string{"--input", "lines", "--effort", effort, "--workers", strconv.Itoa(b.cores)}
-		parse := append([]string{b.treeline, "parse", "--format", "json"}, flags...)
-		startUp, startErr := medianUsage(ctx, 3, parse, []string{"Yes"})
-		alone, parseErr := measureUsage(ctx, parse, texts)
-		s, streamErr := b.stream(ctx, flags, texts)
-		if err := errors.Join(startErr, parseErr, streamErr); err != nil {
+		alone, parseErr := b.parse(ctx, b.flags(effort), texts)
+		s, streamErr := b.stream(ctx, b.flags(effort), texts)
+		if err := errors.Join(parseErr, streamErr); err != nil {
 			return nil, err
 		}
-		compare := func(parse, worker time.Duration) []string {
-			return []string{decimals(n/parse.Seconds(), 0), decimals(n/worker.Seconds(), 0), decimals(100*parse.Seconds()/worker.Seconds(), 0) + "%"}
-		}
-		speed = append(speed, slices.Concat([]string{effort}, compare(alone.cpu-startUp.cpu, s.cpu), compare(alone.wall-startUp.wall, s.wall)))
+		speed = append(speed, []string{
+			effort, b.rate(alone.cpu), b.rate(s.cpu), share(alone.cpu, s.cpu), b.rate(alone.wall), b.rate(s.wall), share(alone.wall, s.wall),
+		})
 		slices.Sort(s.latencies)
 		percentile := func(p int) string { return decimals(milliseconds(s.latencies[(p*len(s.latencies)+99)/100-1]), 1) }
 		each := func(bytes int) string { return strconv.Itoa(bytes / b.sentences) }
@@ -89,6 +95,27 @@ func (b *streamBench) run(ctx context.Context) ([][][]string, error) {
 		})
 	}
 	return [][][]string{speed, costs}, nil
+}
+
+func (b *streamBench) flags(effort string) []string {
+	return []string{"--input", "lines", "--effort", effort, "--workers", strconv.Itoa(b.cores)}
+}
+
+func (b *streamBench) rate(took time.Duration) string {
+	return decimals(float64(b.sentences)/took.Seconds(), 0)
+}
+
+// share gives one speed as a share of the base's, from the times that they took.
+func share(base, took time.Duration) string {
+	return decimals(100*base.Seconds()/took.Seconds(), 0) + "%"
+}
+
+// parse returns the time that `treeline parse` takes, less its start-up.
+func (b *streamBench) parse(ctx context.Context, flags, texts []string) (usage, error) {
+	parse := append([]string{b.treeline, "parse", "--format", "json"}, flags...)
+	startUp, startErr := medianUsage(ctx, 3, parse, []string{"Yes"})
+	whole, err := measureUsage(ctx, parse, texts)
+	return usage{cpu: whole.cpu - startUp.cpu, wall: whole.wall - startUp.wall}, errors.Join(startErr, err)
 }
 
 func (b *streamBench) stream(ctx context.Context, flags, texts []string) (s streamed, err error) {
@@ -137,7 +164,7 @@ func measureBacklog(ctx context.Context, kafka *rig.Kafka, worker *rig.Process, 
 // ping sends one sentence at a time, each after the worker has had nothing to do for a while.
 func ping(ctx context.Context, kafka *rig.Kafka, texts []string) (latencies []time.Duration, err error) {
 	arrivals := make(chan time.Time, len(texts))
-	stop, err := kafka.OnTree(ctx, func(now time.Time) { arrivals <- now })
+	stop, err := kafka.OnTree(ctx, func(_ int, now time.Time) { arrivals <- now })
 	if err != nil {
 		return nil, err
 	}

@@ -17,9 +17,6 @@ import (
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
 )
 
-// Variable names the environment variable that holds the folder of jars. `make test-kafka` sets it.
-const Variable = "TREELINE_TEST_KAFKA"
-
 // pollPause spares the processor, which the nodes need.
 const pollPause = 80 * time.Millisecond
 
@@ -47,16 +44,23 @@ type Cluster struct {
 	Admin *rig.Admin
 
 	jars, dir string
+	// archiveFlag has Java read the archive of classes, or write it.
+	archiveFlag string
 	// nodes has the brokers, and then the controller if that is a node of its own.
 	nodes []*node
 }
 
 // Start returns once every broker serves. The caller must call Close. The nodes die with this process.
 func Start(ctx context.Context, cfg Config) (*Cluster, error) {
-	c := &Cluster{jars: os.Getenv(Variable)}
-	if c.jars == "" {
-		return nil, fmt.Errorf("set %s to a folder of Apache Kafka's jars, which `make kafka` fetches", Variable)
+	jars, err := findJars()
+	if err != nil {
+		return nil, err
 	}
+	archive, err := archiveClasses(ctx, jars)
+	if err != nil {
+		return nil, err
+	}
+	c := &Cluster{jars: jars, archiveFlag: "-XX:SharedArchiveFile=" + archive}
 	if err := c.start(ctx, cfg); err != nil {
 		c.Close()
 		return nil, err

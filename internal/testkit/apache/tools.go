@@ -19,7 +19,7 @@ func (c *Cluster) Tool(class string, args ...string) *exec.Cmd {
 	// These processes live for seconds, and share a few cores: the flags favour a cheap start over a high top speed.
 	return rig.Command("java", append([]string{
 		"-Xms128m", "-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData",
-		"-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote",
+		"-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote", c.archiveFlag, "-Xlog:disable",
 		"-Djava.net.preferIPv4Stack=true", "-Djava.io.tmpdir=" + c.dir, "-Dfile.encoding=UTF-8",
 		"-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
 		"-cp", filepath.Join(c.jars, "*"), class,

@@ -68,11 +68,32 @@ func (a *Admin) LagOf(group, topic string) int {
 
 // Members returns the number of members of a group, or -1 while that is not settled.
 func (a *Admin) Members(group string) int {
-	ctx, cancel := context.WithTimeout(context.Background(), askTimeout)
-	defer cancel()
-	groups, err := a.DescribeGroups(ctx, group)
-	if state := groups[group].State; err != nil || state != "Stable" && state != "Empty" {
+	described := a.describe(group)
+	if described.State != "Stable" && described.State != "Empty" {
 		return -1
 	}
-	return len(groups[group].Members)
+	return len(described.Members)
+}
+
+// Owners returns the id of the member that holds each partition, in a group that reads one topic.
+func (a *Admin) Owners(group string) map[int]string {
+	owners := map[int]string{}
+	for _, member := range a.describe(group).Members {
+		if assignment, ok := member.Assigned.AsConsumer(); ok {
+			for _, topic := range assignment.Topics {
+				for _, partition := range topic.Partitions {
+					owners[int(partition)] = member.MemberID
+				}
+			}
+		}
+	}
+	return owners
+}
+
+// describe returns the zero value if the group cannot be read.
+func (a *Admin) describe(group string) kadm.DescribedGroup {
+	ctx, cancel := context.WithTimeout(context.Background(), askTimeout)
+	defer cancel()
+	groups, _ := a.DescribeGroups(ctx, group)
+	return groups[group]
 }

@@ -92,13 +92,29 @@ func (k *Kafka) Close() {
 func (k *Kafka) Feed(ctx context.Context, texts []string) error {
 	ctx, cancel := context.WithTimeout(ctx, Timeout)
 	defer cancel()
+	p := k.NewProducer()
+	defer p.Close()
+	return p.Write(ctx, k.inputs(texts)...)
+}
+
+// FeedSteadily is Feed once in each interval, until ctx ends.
+func (k *Kafka) FeedSteadily(ctx context.Context, texts []string, interval time.Duration) error {
+	p := k.NewProducer()
+	defer p.Close()
+	for ticks := time.Tick(interval); ctx.Err() == nil; <-ticks {
+		if err := p.Write(ctx, k.inputs(texts)...); err != nil && ctx.Err() == nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (k *Kafka) inputs(texts []string) []producer.Record {
 	records := make([]producer.Record, len(texts))
 	for i, text := range texts {
 		records[i] = producer.Record{Topic: k.Topics.Sentences, Partition: i, Value: []byte(text)}
 	}
-	p := k.NewProducer()
-	defer p.Close()
-	return p.Write(ctx, records...)
+	return records
 }
 
 // Count is [Admin.Count].

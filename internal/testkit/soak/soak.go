@@ -104,7 +104,7 @@ func (r *run) activate(ctx context.Context, turn int) error {
 func (r *run) underLoad(ctx context.Context) error {
 	var last time.Time
 	var longest atomic.Int64 // The longest time between two trees, since it was last taken.
-	stop, err := r.kafka.OnTree(ctx, func(now time.Time) {
+	stop, err := r.kafka.OnTree(ctx, func(_ int, now time.Time) {
 		if gap := int64(now.Sub(last)); !last.IsZero() && gap > longest.Load() {
 			longest.Store(gap)
 		}
