@@ -104,7 +104,9 @@ func (r *run) startWorker(number int) (*rig.Process, error) {
 	if r.ExactlyOnce {
 		flags = append(flags, "--exactly-once")
 	}
-	_ = number
+	if number == 0 {
+		flags = append(flags, "--instance-id", "static") // So that both kinds of member meet the faults.
+	}
 	return rig.StartWorker(r.Program, r.kafka.Brokers, flags...)
 }
 
