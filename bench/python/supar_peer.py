@@ -29,7 +29,7 @@ HELD_OUT_EVERY = 40
 def restore_old_transformers(parser: CRFConstituencyParser) -> None:
     """SuPar expects an optimiser that is gone, and no longer sees that RoBERTa's words need a space before them."""
     vars(sys.modules["transformers"])["AdamW"] = functools.partial(torch.optim.AdamW, eps=1e-6, weight_decay=0, fused=True)
-    words = parser.transform.WORD
+    words = parser.transform.WORD[0]
     if words.tokenize(" the") != words.tokenize("the"):
         words.fn = " {}".format
 
