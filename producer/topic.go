@@ -6,14 +6,19 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/segmentio/kafka-go"
 )
 
 var errTopicShrank = errors.New("a topic was made anew")
 
+// busyInterval is the least time between rounds while records keep coming. Without it, a burst would go out a few
+// records at a time, and requests cost the client and the brokers more than records do.
+const busyInterval = 10 * time.Millisecond
+
 // topicWriter writes one topic in rounds. A round sends each leader one request, with a batch for each of its
-// partitions. Nothing lingers: a batch is whatever came in during the round before.
+// partitions. A batch is whatever came in since the round before, so a record that finds the writer idle goes at once.
 type topicWriter struct {
 	*sink
 	transactions *transactions
@@ -72,12 +77,16 @@ func (w *topicWriter) run(ctx context.Context) {
 			}
 			continue
 		}
+		began, busy := time.Now(), len(w.unassigned) > 1
 		err := w.round(ctx)
 		w.mu.Lock()
 		w.failure = err
 		w.mu.Unlock()
 		if err == nil || ctx.Err() != nil {
 			pauses.reset()
+			if busy && !slices.ContainsFunc(w.queues, func(q *queue) bool { return q.first() != nil }) {
+				time.Sleep(busyInterval - time.Since(began))
+			}
 			continue
 		}
 		if errors.Is(err, errCodecRefused) && w.Compression != 0 {

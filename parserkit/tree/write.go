@@ -3,6 +3,7 @@ package tree
 import (
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // String returns t on one line, with its words and labels passed through [Escape].
@@ -35,7 +36,7 @@ func (t *Tree) write(b *strings.Builder) {
 //
 // Reading does not undo it. To compare words from a tree with words from a text, escape both.
 func Escape(word string) string {
-	if !strings.ContainsFunc(word, func(r rune) bool { return r == '(' || r == ')' || splitsLeaf(r) }) {
+	if isPlain(word) || !strings.ContainsFunc(word, func(r rune) bool { return r == '(' || r == ')' || splitsLeaf(r) }) {
 		return word
 	}
 	var b strings.Builder
@@ -52,6 +53,16 @@ func Escape(word string) string {
 		}
 	}
 	return b.String()
+}
+
+// isPlain is the quick test that nearly every word and label passes.
+func isPlain(word string) bool {
+	for i := range len(word) {
+		if c := word[i]; c <= ' ' || c >= utf8.RuneSelf || c == '(' || c == ')' {
+			return false
+		}
+	}
+	return true
 }
 
 // splitsLeaf includes the ASCII separators, which Python, and so NLTK, counts as spaces.
