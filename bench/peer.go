@@ -11,26 +11,27 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// peerBench sets Treeline beside the Berkeley parser.
+// peerBench sets Treeline beside other parsers.
 type peerBench struct {
-	treeline, jar, plotPath string
-	efforts, parts          []string
-	runs, peerEvery         int
-	lengthTokens            int
-	peerLengthTokens        int
-	out                     io.Writer
+	treeline, jar, python, plotPath string
+	efforts, parts                  []string
+	runs, peerEvery                 int
+	lengthTokens                    int
+	peerLengthTokens                int
+	out                             io.Writer
 }
 
 func newPeerCommand() *cobra.Command {
 	var b peerBench
 	cmd := &cobra.Command{
-		Use:   "peer name=N,gold=TREEBANK[,grammar=F][,peer=F.gr][,parsed=F]...",
-		Short: "Compare accuracy, speed and memory with the Berkeley parser",
-		Long: `Each argument names a treebank to parse, our grammar for it (default: the bundled one), the peer's grammar,
-and perhaps the peer's output for the whole treebank, which then gives its F1.
-The peer's jar is named by BERKELEY_JAR; without it the peer is left out.
+		Use:   "peer name=N,gold=TREEBANK[,grammar=F][,peer=F.gr][,parsed=F][,supar=F][,encoder=DIR]...",
+		Short: "Compare accuracy, speed and memory with the Berkeley parser and SuPar",
+		Long: `Each argument names a treebank to parse, our grammar for it (default: the bundled one), the Berkeley parser's grammar,
+and perhaps that parser's output for the whole treebank, which then gives its F1. Its jar is named by BERKELEY_JAR.
+supar= is a model from ` + suparScript + `, and encoder= a Hugging Face model to time alone, in PyTorch and in ONNX Runtime.
+A peer that is not installed is left out.
 
-Both run as programs, on the treebank's tokens. The time that each takes for one word is its start-up, and is taken off.
+All run as programs, on the treebank's tokens. The time that each takes for one word is its start-up, and is taken off.
 Scaling and length are measured on the first treebank.`,
 		Example: "  go run ./bench peer --plot speed.svg name=CRAFT,gold=craft/dev.gold,grammar=craft.tlg,peer=craft.gr",
 		Args:    cobra.MinimumNArgs(1),
@@ -41,11 +42,12 @@ Scaling and length are measured on the first treebank.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&b.treeline, "treeline", "bin/treeline", "the `program` to measure")
+	flags.StringVar(&b.python, "python", "python3", "the `program` that runs the Python peers")
 	flags.StringSliceVar(&b.efforts, "efforts", []string{"fast", "default", "best"}, "the efforts to measure")
 	flags.StringSliceVar(&b.parts, "parts", []string{"speed", "scaling", "length"}, "the tables to make")
 	flags.StringVar(&b.plotPath, "plot", "", "draw accuracy against speed in this SVG `file`")
-	flags.IntVar(&b.runs, "runs", 3, "take the median of `N` runs of Treeline; the peer runs once")
-	flags.IntVar(&b.peerEvery, "peer-every", 1, "time the peer on every `N`th sentence; a small sample overstates its warming up")
+	flags.IntVar(&b.runs, "runs", 3, "take the median of `N` runs of Treeline; a peer runs once")
+	flags.IntVar(&b.peerEvery, "peer-every", 1, "time the Berkeley parser on every `N`th sentence; a small sample overstates its warming up")
 	flags.IntVar(&b.lengthTokens, "length-tokens", 20_000, "parse `N` tokens at each sentence length")
 	flags.IntVar(&b.peerLengthTokens, "peer-length-tokens", 0, "let the peer parse `N` tokens at each sentence length")
 	return cmd
@@ -63,6 +65,12 @@ func (b *peerBench) run(ctx context.Context, args []string) error {
 		}
 		if b.hasPeer(set) && b.peerEvery > 1 && set.peerParsed == "" {
 			return fmt.Errorf("%s: with --peer-every, the peer's F1 must come from parsed=FILE", set.name)
+		}
+		if set.supar != "" && !b.hasModules(ctx, "SuPar", "supar") {
+			set.supar = ""
+		}
+		if set.encoder != "" && !b.hasModules(ctx, "the encoder alone", "torch", "transformers", "onnx", "onnxruntime") {
+			set.encoder = ""
 		}
 		sets = append(sets, set)
 	}
@@ -96,13 +104,18 @@ type system struct {
 	command []string
 }
 
-// systems puts the peer first, if there is one.
+const berkeley = "Berkeley"
+
+// systems puts the peers first.
 func (b *peerBench) systems(set testSet) []system {
 	var all []system
 	if b.hasPeer(set) {
-		all = append(all, system{"Berkeley", true, 1, []string{
+		all = append(all, system{berkeley, true, 1, []string{
 			"java", "-XX:+UseSerialGC", "-Dfile.encoding=UTF-8", "-jar", b.jar, "-gr", set.peerGrammar, "-maxLength", "500", "-nThreads",
 		}})
+	}
+	if set.supar != "" {
+		all = append(all, system{"SuPar", true, 1, []string{b.python, suparScript, "parse", set.supar, "--threads"}})
 	}
 	for _, effort := range b.efforts {
 		all = append(all, system{effort, false, b.runs, []string{

@@ -12,6 +12,8 @@ import (
 type testSet struct {
 	name, gold, grammar     string
 	peerGrammar, peerParsed string
+	// supar is a model for SuPar, and encoder the folder of a pretrained one.
+	supar, encoder string
 	// lines has the tokens of each sentence, between spaces.
 	lines []string
 }
@@ -20,11 +22,12 @@ func loadTestSet(description string) (testSet, error) {
 	var set testSet
 	fields := map[string]*string{
 		"name": &set.name, "gold": &set.gold, "grammar": &set.grammar, "peer": &set.peerGrammar, "parsed": &set.peerParsed,
+		"supar": &set.supar, "encoder": &set.encoder,
 	}
 	for pair := range strings.SplitSeq(description, ",") {
 		key, value, _ := strings.Cut(pair, "=")
 		if fields[key] == nil {
-			return set, fmt.Errorf("%q is not name=, gold=, grammar=, peer= or parsed=", pair)
+			return set, fmt.Errorf("%q is not name=, gold=, grammar=, peer=, parsed=, supar= or encoder=", pair)
 		}
 		*fields[key] = value
 	}

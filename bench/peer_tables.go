@@ -26,26 +26,31 @@ func (b *peerBench) speed(ctx context.Context, sets []testSet) error {
 	}
 	for i, set := range sets {
 		ours := plot.Series{Name: "Treeline, " + set.name, Colour: i + 1}
-		peer := plot.Series{Name: "Berkeley, " + set.name, Colour: i + 1, Hollow: true}
+		var peers []plot.Series
 		for _, c := range b.systems(set) {
 			point, costs, err := b.speedOf(ctx, set, c)
 			if err != nil {
 				return err
 			}
 			lead, ratio := "", ""
-			if len(peer.Points) > 0 {
-				lead, ratio = fmt.Sprintf("%+.2f", point.Y-peer.Points[0].Y), decimals(point.X/peer.Points[0].X, 0)
+			if len(peers) > 0 {
+				first := peers[0].Points[0]
+				lead, ratio = fmt.Sprintf("%+.2f", point.Y-first.Y), decimals(point.X/first.X, 1)
 			}
 			rows = append(rows, append([]string{set.name, c.name, decimals(point.Y, 2), lead, decimals(point.X, 1), ratio}, costs...))
-			if c.isPeer {
-				peer.Points = append(peer.Points, point)
+			if point.Label = c.name; c.isPeer {
+				peers = append(peers, plot.Series{Name: c.name + ", " + set.name, Colour: i + 1, Hollow: true, Points: []plot.Point{point}})
 			} else {
-				point.Label = c.name
 				ours.Points = append(ours.Points, point)
 			}
 		}
-		if chart.Series = append(chart.Series, ours); len(peer.Points) > 0 {
-			chart.Series = append(chart.Series, peer)
+		chart.Series = append(append(chart.Series, ours), peers...)
+		if set.encoder != "" && len(ours.Points) > 0 {
+			alone, err := b.encodersAlone(ctx, set, ours.Points[0].Y, ours.Points[len(ours.Points)-1].Y)
+			if err != nil {
+				return err
+			}
+			chart.Series = append(chart.Series, alone...)
 		}
 	}
 	printTable(b.out, rows)
@@ -58,7 +63,7 @@ func (b *peerBench) speed(ctx context.Context, sets []testSet) error {
 // speedOf returns speed and F1 as a point, and the cells for start-up and memory.
 func (b *peerBench) speedOf(ctx context.Context, set testSet, c system) (plot.Point, []string, error) {
 	lines, parsed := set.lines, input.Stdin
-	if c.isPeer {
+	if c.name == berkeley {
 		lines = everyNth(lines, b.peerEvery)
 		if set.peerParsed != "" {
 			parsed = set.peerParsed

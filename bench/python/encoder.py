@@ -160,7 +160,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("model", type=Path, help="a model's folder, as Hugging Face publishes it")
     parser.add_argument("tokens", type=Path, help="a file with the tokens of a sentence on each line")
-    parser.add_argument("--layers", type=int, help="the number of layers to run (default: all)")
+    parser.add_argument("--layers", type=int, help="the number of layers to run (default: the lower two thirds, as a grammar does)")
     parser.add_argument("--sentences", type=int, default=200, help="how many to take, evenly from the whole file")
     parser.add_argument("--rounds", type=int, default=3, help="how often to measure speed")
     args = parser.parse_args()
@@ -168,7 +168,7 @@ def main() -> None:
     transformers.logging.set_verbosity_error()
     lines = [line for line in args.tokens.read_text(encoding="utf-8-sig").splitlines() if line.strip()]
     lines = lines[:: max(1, len(lines) // args.sentences)][: args.sentences]
-    layers = args.layers or transformers.AutoConfig.from_pretrained(args.model).num_hidden_layers
+    layers = args.layers or (2 * transformers.AutoConfig.from_pretrained(args.model).num_hidden_layers + 2) // 3
     with tempfile.TemporaryDirectory() as scratch:
         compare(args.model.resolve(), lines, layers, args.rounds, Path(scratch))
 

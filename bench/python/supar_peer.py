@@ -1,4 +1,4 @@
-"""Trains and runs SuPar's CRF constituency parser on one thread, as a peer for `bench peer`.
+"""Trains and runs SuPar's CRF constituency parser, as a peer for `bench peer`.
 
 Usage: python bench/python/supar_peer.py train MODEL TREES --pretrained NAME [--epochs N]
        python bench/python/supar_peer.py parse MODEL < tokens > trees
@@ -67,11 +67,12 @@ def main() -> None:
     training, parsing = commands.add_parser("train"), commands.add_parser("parse")
     for command in (training, parsing):
         command.add_argument("model", type=Path)
+        command.add_argument("--threads", type=int, default=1)
     training.add_argument("trees", type=Path)
     training.add_argument("--pretrained", required=True)
     training.add_argument("--epochs", type=int, default=10)
     args = parser.parse_args()
-    torch.set_num_threads(1)
+    torch.set_num_threads(args.threads)
     transformers.logging.set_verbosity_error()
     if args.command == "train":
         train(args.model, args.trees, args.pretrained, args.epochs)
