@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -50,6 +51,11 @@ func documentedRights(t *testing.T) map[string][]kfake.ACL {
 		}
 		users[row[1]] = rights
 	}
+	prefix := regexp.MustCompile("transactional ids that start with `(.*?)`").FindStringSubmatch(section)[1]
+	users["exactly-once"] = append(slices.Clone(users["worker"]), kfake.ACL{
+		Resource: kmsg.ACLResourceTypeTransactionalId, Operation: kmsg.ACLOperationWrite, Allow: true,
+		Name: prefix, Pattern: kmsg.ACLResourcePatternTypePrefixed,
+	})
 	return users
 }
 
@@ -134,6 +140,14 @@ func TestEachRoleWorksWithItsDocumentedACLs(t *testing.T) {
 	for _, service := range []*rig.Process{worker, sidecar, review} {
 		check.NoError(t, service.Stop())
 		expectClean(service)
+	}
+	transactional := launch("exactly-once", "", "worker", "--exactly-once", "--instance-id", "one", "--http-listen", "127.0.0.1:0")
+	do("Owls hoot.", "send")
+	await(t, transactional, "the tree is written", func() bool { return transactional.Metric("treeline_records_total") == 1 })
+	check.NoError(t, transactional.Stop())
+	expectClean(transactional)
+	if trees := do("", "tail", "--count", "2"); !strings.Contains(trees, "Owls") {
+		t.Errorf("got %q", trees)
 	}
 
 	check.ErrorContains(t, launch("send", "", "tail").Wait(), "ACLs do not allow")
