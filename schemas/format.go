@@ -70,7 +70,7 @@ func parseContentType(header string) (declaration, error) {
 	}
 	declared := declaration{encoding: params["charset"], schema: params["schema"]}
 	switch media[strings.LastIndexAny(media, "/+")+1:] {
-	case "json", "x-json", "x-ndjson", "jsonl":
+	case "json", "x-json", "ndjson", "x-ndjson", "jsonl", "x-jsonl", "jsonlines", "x-jsonlines":
 		declared.format = JSON
 	case "protobuf", "x-protobuf", "vnd.google.protobuf", "proto":
 		declared.format = Protobuf

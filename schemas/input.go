@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -84,66 +83,4 @@ func checkConstraintCount(n int) error {
 		return fmt.Errorf("the record has %d constraints: the limit is %d", n, maxConstraints)
 	}
 	return nil
-}
-
-func (x *Input) readJSON(data []byte, textField, idField string) error {
-	o, err := readObject(data)
-	if err != nil {
-		return err
-	}
-	if o.get(textField) == nil && o.get("tokens") == nil {
-		return fmt.Errorf("the record has no %q or \"tokens\": %s; name the one with the text with --text-field", textField, o.describeFields())
-	}
-	var r fieldReader
-	x.Id = r.id(idField, o.get(idField))
-	x.Text = r.string(textField, o.get(textField))
-	x.Metadata = r.metadata(o.get("metadata"))
-	x.readTokens(&r, o)
-	constraints := r.list("constraints", o.get("constraints"))
-	// To read one takes several microseconds, so a flood of them is refused unread.
-	if err := checkConstraintCount(len(constraints)); err != nil {
-		return err
-	}
-	for _, item := range constraints {
-		c := r.object("constraints[]", item)
-		x.Constraints = append(x.Constraints, &Constraint{
-			Start:  r.int32("constraints[].start", c.get("start")),
-			End:    r.int32("constraints[].end", c.get("end")),
-			Label:  r.string("constraints[].label", c.get("label")),
-			Forbid: r.bool("constraints[].forbid", c.get("forbid")),
-		})
-	}
-	if options := r.object("options", o.get("options")); options != nil {
-		x.Options = &Options{
-			Effort:       r.string("options.effort", options.get("effort")),
-			Decoder:      r.string("options.decoder", options.get("decoder")),
-			Kbest:        r.int32("options.kbest", options.get("kbest")),
-			Alternatives: r.bool("options.alternatives", options.get("alternatives")),
-		}
-	}
-	return r.err
-}
-
-// readTokens takes strings beside a list of tags, or objects with a text and a tag, as the trees topic has them.
-func (x *Input) readTokens(r *fieldReader, o object) {
-	var tags []string
-	for _, item := range r.list("tokens", o.get("tokens")) {
-		text, tag := item, ""
-		if item[0] == '{' {
-			fields := r.object("tokens[]", item)
-			text, tag = fields.get("text"), r.string("tokens[].tag", fields.get("tag"))
-		}
-		x.Tokens = append(x.Tokens, r.string("tokens[]", text))
-		tags = append(tags, tag)
-	}
-	// Beside plain text, "tags" is the user's own field and not parts of speech.
-	if len(x.GetTokens()) == 0 {
-		return
-	}
-	for _, item := range r.list("tags", o.get("tags")) {
-		x.Tags = append(x.Tags, r.string("tags[]", item))
-	}
-	if x.Tags == nil && slices.ContainsFunc(tags, func(tag string) bool { return tag != "" }) {
-		x.Tags = tags
-	}
 }

@@ -28,19 +28,47 @@ func readObject(data []byte) (object, error) {
 	return o, nil
 }
 
+func isNull(value json.RawMessage) bool { return string(value) == "null" }
+
 // get returns a field's value, or nil if it is missing or null. A name with dots reaches into objects.
-func (o object) get(name string) json.RawMessage {
-	if value, ok := o[name]; ok {
-		if string(value) == "null" {
-			return nil
+func (o object) get(path string) json.RawMessage {
+	switch name, rest, found := o.step(path); {
+	case !found || isNull(o[name]):
+		return nil
+	case rest != "":
+		return asObject(o[name]).get(rest)
+	default:
+		return o[name]
+	}
+}
+
+// step returns the field that a path starts with, and the rest of the path. A field's own name may have dots in it.
+func (o object) step(path string) (name, rest string, found bool) {
+	if _, ok := o[path]; ok {
+		return path, "", true
+	}
+	for i := range len(path) - 1 {
+		if path[i] != '.' {
+			continue
 		}
-		return value
+		// Of "log": "x" and "log.file": {...}, the path log.file.path means the second.
+		if value, ok := o[path[:i]]; ok && (!found || value[0] == '{' && o[name][0] != '{') {
+			name, rest, found = path[:i], path[i+1:], true
+		}
 	}
-	var inner object
-	if head, rest, ok := strings.Cut(name, "."); ok && json.Unmarshal(o[head], &inner) == nil {
-		return inner.get(rest)
+	return name, rest, found
+}
+
+// asObject returns the object that a value is, or that it holds as a string, or else nil.
+func asObject(value json.RawMessage) (o object) {
+	var text string
+	if value[0] == '"' && json.Unmarshal(value, &text) == nil {
+		value = []byte(text)
 	}
-	return nil
+	if json.Unmarshal(value, &o) != nil {
+		return nil
+	}
+	return o
 }
 
 // describeFields says which fields o has, for an error about one that it lacks.
@@ -97,6 +125,11 @@ func (r *fieldReader) string(name string, value json.RawMessage) (s string) {
 
 // id reads a string, or a number with the digits that it was written with.
 func (r *fieldReader) id(name string, value json.RawMessage) string {
+	if value != nil && value[0] == '{' {
+		if inner, _ := asObject(value).unwrap(); inner != nil {
+			value = inner
+		}
+	}
 	if value == nil || value[0] == '"' {
 		return r.string(name, value)
 	}

@@ -1,6 +1,6 @@
 // Package charset turns text as people have it, gzipped or in any encoding, into valid UTF-8, and never garbles it.
 //
-// [NewReader] finds the [Encoding] from the first bytes, and then streams through buffers of a fixed size. [Decode] allocates
+// [NewReader] finds the [Encoding] from the first bytes, and then streams through buffers of a bounded size. [Decode] allocates
 // the whole text, up to a limit.
 package charset
 
@@ -36,7 +36,7 @@ var unreadable = []struct {
 }
 
 // NewReader returns r's text as valid UTF-8, without a byte-order mark. It undoes gzip. A byte-order mark decides
-// the encoding, then enc; with neither, it is UTF-8, or UTF-16 if it looks it. Line ends are left as they are.
+// the encoding. Without one, it is UTF-8 where that is valid, UTF-16 if it looks it, and else enc. Line ends are left as they are.
 // Where the bytes are not valid, reading ends in an error that names the line.
 func NewReader(r io.Reader, enc Encoding) (io.Reader, error) {
 	in := bufio.NewReader(&endsOnce{source: r})
@@ -57,7 +57,9 @@ func NewReader(r io.Reader, enc Encoding) (io.Reader, error) {
 	}
 	enc = detect(in, enc)
 	var text io.Reader = in
-	if enc.decoder != nil {
+	if enc.yields() {
+		text = newMixedReader(in, enc)
+	} else if enc.decoder != nil {
 		text = transform.NewReader(in, enc.decoder())
 	}
 	return transform.NewReader(text, &validator{encoding: enc, line: 1}), nil
@@ -65,7 +67,7 @@ func NewReader(r io.Reader, enc Encoding) (io.Reader, error) {
 
 // Decode is [NewReader] for bytes in memory, such as a Kafka record. It refuses a text of more than limit bytes.
 func Decode(data []byte, enc Encoding, limit int) (string, error) {
-	if enc.decoder == nil && len(data) <= limit && isPlainUTF8(data) {
+	if (enc.decoder == nil || enc.yields()) && len(data) <= limit && isPlainUTF8(data) {
 		return string(data), nil
 	}
 	r, err := NewReader(bytes.NewReader(data), enc)

@@ -60,10 +60,34 @@ func TestDecode(t *testing.T) {
 		"a DOS code page":         {"Zo\x89", "cp437", "Zoë"},
 		"a real U+FFFD":           {"\ufeffa\ufffd", "", "a\ufffd"},
 		"a real U+FFFD in UTF-16": {inUTF16("\ufeffa\ufffd", binary.LittleEndian), "", "a\ufffd"},
+		"UTF-8 beats the flag":    {sample + "\ufffd", "cp1252", sample + "\ufffd"},
+		"and gzipped":             {zipped(sample + "\ufffd"), "shift_jis", sample + "\ufffd"},
+		"and a wide flag":         {sample, "utf-16le", sample},
+		"and one with escapes":    {"日本", "iso-2022-jp", "日本"},
+		"UTF-16 beats the flag":   {inUTF16(sample, binary.LittleEndian), "cp1252", sample},
+		"UTF-16 that is ASCII":    {"B0D0", "utf-16le", "あい"},
+		"ISO-2022 is ASCII":       {"a b \x1b$BF|K\\\x1b(B", "iso-2022-jp", "a b 日本"},
+		"lines of both":           {"Zo\xeb\rZoë\ndidn’t\nCAF\xc9\x92S", "cp1252", "Zoë\rZoë\ndidn’t\nCAFÉ’S"},
+		"GBK, valid by chance":    {"\xd1\xa7\xcf\xb0\n\xc2\xbd\n\xa1\xa3\n这一行的编码是另一种", "gbk", "学习\n陆\n。\n这一行的编码是另一种"},
 		"nothing":                 {"", "", ""},
 	} {
 		if got, err := decode(c.data, c.encoding); err != nil || got != c.want {
 			t.Errorf("%s: got %q, %v", name, got, err)
+		}
+	}
+}
+
+func TestALongTextIsDecodedWhereverItIsCut(t *testing.T) {
+	var enc charset.Encoding
+	if err := enc.Set("shift_jis"); err != nil {
+		t.Fatal(err)
+	}
+	for _, between := range []string{"", " ", "\n"} {
+		start, want := strings.Repeat("ASCII", 20_000), strings.Repeat("日本"+between, 50_000)
+		for _, data := range []string{want, strings.Repeat("\x93\xfa\x96\x7b"+between, 50_000)} {
+			if got, err := charset.Decode([]byte(zipped(start+data)), enc, 1<<20); err != nil || got != start+want {
+				t.Errorf("with %q between the words: got %d bytes and %v", between, len(got), err)
+			}
 		}
 	}
 }
@@ -124,6 +148,9 @@ func FuzzDecode(f *testing.F) {
 	f.Add([]byte(zipped(sample)))
 	f.Add([]byte(inUTF16("\ufeff"+sample, binary.BigEndian)))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		if legacy, err := decode(string(data), "euc-kr"); err == nil && !utf8.ValidString(legacy) {
+			t.Fatalf("decoded to %q", legacy)
+		}
 		whole, err := charset.Decode(data, charset.Encoding{}, 1<<16)
 		if err != nil {
 			return

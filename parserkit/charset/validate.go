@@ -55,7 +55,7 @@ func (v *validator) check(r rune, raw []byte) error {
 	switch {
 	case r == 0:
 		return fmt.Errorf("%s: a zero byte: this is not text, or its encoding must be given, as in --encoding utf-16le", place)
-	case len(raw) > 1 && (v.encoding.decoder == nil || strings.HasPrefix(v.encoding.name, "utf-16")):
+	case len(raw) > 1 && (v.encoding.decoder == nil || v.encoding.yields() || strings.HasPrefix(v.encoding.name, "utf-16")):
 		return nil // a U+FFFD of the text's own; the other decoders write it for what they cannot read
 	case v.encoding.decoder != nil:
 		return fmt.Errorf("%s: the bytes are not valid %s: give the right encoding with --encoding", place, v.encoding.name)
