@@ -6,11 +6,11 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 
 # The packages that share memory between goroutines.
 CONCURRENT += ./internal/cli/parsing ./parserkit ./parserkit/internal/transformer ./parserkit/internal/encoder ./parserkit/internal/mapped
-CONCURRENT += ./consumer ./producer ./internal/stream/worker
+CONCURRENT += ./consumer ./producer ./internal/kafka/connection ./internal/kafka/oauthbearer ./internal/stream/worker
 CONCURRENT += ./plugin ./internal/kafka/registry ./internal/stream/hotswap ./internal/learning/sidecar
 CONCURRENT += ./internal/annotation/review ./internal/annotation/queue
 
-.PHONY: build run test test-race test-purego test-model test-chart test-kafka kafka chaos check lint vet tsc python breaking api baselines schemas docs english dist clean
+.PHONY: build run test test-race test-purego test-model test-chart test-kafka test-serialisers kafka chaos check lint vet tsc python breaking api baselines schemas docs english dist clean
 
 build:
 	$(BUILD) -o bin/treeline ./cmd/treeline
@@ -56,6 +56,13 @@ $(KAFKA): tools/kafka/pom.xml
 
 test-kafka: $(KAFKA)
 	$(WITH_KAFKA) go test -count=1 -run ApacheKafka ./e2e
+
+# Checks both directions of Schema Registry's framing against the serialisers of Python's confluent-kafka.
+test-serialisers: bin/serialisers/installed
+	TREELINE_TEST_SERIALISERS=$(abspath $(<D))/bin/python go test -count=1 -run Serialisers ./e2e
+
+bin/serialisers/installed: tools/python/serialisers.txt
+	python3 -m venv $(@D) && $(@D)/bin/pip install --quiet -r $< && touch $@
 
 # The whole fault test, without and with transactions, and then the proof that it can fail. `make test` has a short form.
 SEED ?= 1

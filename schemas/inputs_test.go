@@ -85,8 +85,9 @@ var asUpstreamsWriteThem = map[string]struct {
 		records, `{"id": "b", "metadata": {"n": 1}, "records": [{"text": "A"}, {"text": "B", "metadata": {"n": 2}}]}`, "",
 		"b#0=A map[n:1] | b#1=B map[n:2]",
 	},
-	"several texts":  {value: `{"id": 3, "text": ["A b.", "C d."]}`, want: "3#0=A b. | 3#1=C d."},
-	"dots in a name": {schemas.Decoder{TextField: "log.file.text"}, `{"log": "x", "log.file": {"text": "The ferry left."}}`, "", ferry},
+	"metadata in a string": {value: `{"text": "A", "metadata": "{\"n\": 1}"}`, want: "=A map[n:1]"},
+	"several texts":        {value: `{"id": 3, "text": ["A b.", "C d."]}`, want: "3#0=A b. | 3#1=C d."},
+	"dots in a name":       {schemas.Decoder{TextField: "log.file.text"}, `{"log": "x", "log.file": {"text": "The ferry left."}}`, "", ferry},
 
 	"a delete":            {deep, `{"before": {"id": 7, "body": "Gone."}, "after": null, "op": "d"}`, "", ""},
 	"a truncation":        {deep, `{"source": {}, "op": "t"}`, "", ""},

@@ -62,7 +62,10 @@ func (f *inputFinder) readFields(x *Input, o object) error {
 
 // metadata in the standard form must be an object, since to pass over it would lose it without a word.
 func (f *inputFinder) metadata(r *fieldReader, o object) *structpb.Struct {
-	if f.foreign() {
+	// Avro and SQL have no type for any object, so it comes as a string of JSON.
+	if value := o.get("metadata"); value != nil && value[0] == '"' && asObject(value) != nil {
+		return r.metadata([]byte(strings.TrimSpace(r.string("metadata", value))))
+	} else if f.foreign() {
 		return r.metadata(f.own(o, "metadata", '{'))
 	}
 	return r.metadata(o.get("metadata"))

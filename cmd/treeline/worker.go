@@ -72,24 +72,27 @@ func (f *workerFlags) add(cmd *cobra.Command) {
 	flags.IntVar(&f.Cores, "workers", 0, "parse on `N` cores (default: all)")
 
 	flags.StringVar((*string)(&f.Decoder.Format), "input-format", "",
-		"`format` of records with no content-type header: text, json or protobuf (default: JSON if it is an object, else text)")
-	flags.StringVar((*string)(&f.Output), "output-format", string(f.Output), "`format` of trees and scores: json or protobuf")
+		"`format` of records with no content-type header: text, json or protobuf (default: JSON if it is objects or arrays, else text)")
+	flags.StringVar((*string)(&f.Output), "output-format", string(f.Output), "`format` of trees and scores: json, protobuf or avro")
+	flags.BoolVar(&f.FramedOutput, "framed-output", false, "register the schemas of trees and scores, and write them in Schema Registry's framing")
+	flags.StringSliceVar(&f.DropHeaders, "drop-headers", nil, "`names` of input headers to leave off trees and scores, such as ce_id or ce_*")
 	flags.StringVar((*string)(&f.Form), "input", string(f.Form),
 		"`form` of a record's text, unless its content-type says: text, lines, tokens, html, markdown, srt or vtt")
 	flags.StringVar(&f.Decoder.Encoding, "encoding", "", "`name` of the encoding of records that are not UTF-8 or UTF-16 and name none")
-	flags.StringVar(&f.Decoder.TextField, "text-field", f.Decoder.TextField, "JSON `field` that holds the text")
-	flags.StringVar(&f.Decoder.IDField, "id-field", f.Decoder.IDField, "JSON `field` that holds the id")
+	flags.StringVar(&f.Decoder.TextField, "text-field", f.Decoder.TextField, "`field` that holds the text, or a path such as after.body")
+	flags.StringVar(&f.Decoder.IDField, "id-field", f.Decoder.IDField, "`field` that holds the id, or a path")
 
 	addOptionFlags(cmd, &f.Options)
 	flags.DurationVar(&f.Options.Timeout, "sentence-timeout", f.Options.Timeout,
 		"parse a sentence that takes longer in pieces, as a fallback (0: no limit)")
 	flags.IntVar(&f.Decoder.MaxSize, "max-record-bytes", f.Decoder.MaxSize, "send a record of more than `N` bytes, unpacked, to dead letters")
+	f.SchemaRegistry.AddFlags(flags)
 	f.Review.AddFlags(flags)
 	f.plugin.AddFlags(flags)
 
 	completeWith(cmd, "first-offset", "earliest", "latest")
 	completeWith(cmd, "input-format", "text", "json", "protobuf")
-	completeWith(cmd, "output-format", "json", "protobuf")
+	completeWith(cmd, "output-format", "json", "protobuf", "avro")
 	completeWith(cmd, "input", input.Forms()...)
 }
 

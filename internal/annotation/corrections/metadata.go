@@ -8,6 +8,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/kafka/schemaregistry"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -29,7 +30,7 @@ func FindMetadata(ctx context.Context, c *cluster.Cluster, log *slog.Logger, all
 	var mu sync.Mutex
 	fill := func(record consumer.Record) error {
 		var t schemas.Tree
-		if schemas.Unmarshal(record.Value, record.Header(schemas.ContentTypeHeader), &t) != nil || len(t.GetMetadata().GetFields()) == 0 {
+		if schemaregistry.Unmarshal(record, &t) != nil || len(t.GetMetadata().GetFields()) == 0 {
 			return nil
 		}
 		var words []string

@@ -10,6 +10,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/internal/kafka/cluster"
+	"github.com/treeline-nlp/treeline/internal/kafka/schemaregistry"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -88,7 +89,7 @@ func Decode(r consumer.Record) (*schemas.Tree, error) {
 		return nil, errors.New("it is empty")
 	}
 	t := new(schemas.Tree)
-	return t, schemas.Unmarshal(r.Value, r.Header(schemas.ContentTypeHeader), t)
+	return t, schemaregistry.Unmarshal(r, t)
 }
 
 func (c Config) render(r consumer.Record) (string, error) {

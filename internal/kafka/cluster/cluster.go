@@ -21,6 +21,7 @@ type Cluster struct {
 	Brokers []string
 	Topics  Topics
 
+	settings    Settings
 	dialer      *kafka.Dialer
 	compression kafka.Compression
 	logger      *slog.Logger
@@ -31,7 +32,7 @@ func (s *Settings) Open(logger *slog.Logger) (*Cluster, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
-	c := &Cluster{Topics: s.topics(), logger: cmp.Or(logger, slog.Default())}
+	c := &Cluster{Topics: s.topics(), settings: *s, logger: cmp.Or(logger, slog.Default())}
 	for _, broker := range s.Brokers {
 		c.Brokers = append(c.Brokers, strings.TrimSpace(broker))
 	}

@@ -97,7 +97,7 @@ func TestATokenEndpointIsNotTakenForTheBroker(t *testing.T) {
 
 	authority := filepath.Join(t.TempDir(), "ca.pem")
 	check.NoError(t, os.WriteFile(authority, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: secure.Certificate().Raw}), 0o600))
-	trusting, err := new(cluster.Settings).HTTPClient("--tls-ca", authority)
+	trusting, err := brokertest.StartEmpty(t).HTTPClient("--tls-ca", authority)
 	check.NoError(t, err)
 	response, err := trusting.Get(secure.URL)
 	check.NoError(t, err)

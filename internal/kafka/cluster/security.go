@@ -60,7 +60,11 @@ func addAuthorities(pool *x509.CertPool, flag, file string) error {
 
 // HTTPClient returns a client for a service beside the brokers. It trusts the system's authorities and those in the file,
 // if the flag names one, and shows the client's certificate to a server that asks for it.
-func (s *Settings) HTTPClient(flag, authorities string) (*http.Client, error) {
+func (c *Cluster) HTTPClient(flag, authorities string) (*http.Client, error) {
+	return c.settings.httpClient(flag, authorities)
+}
+
+func (s *Settings) httpClient(flag, authorities string) (*http.Client, error) {
 	config := &tls.Config{MinVersion: tls.VersionTLS12}
 	if authorities != "" {
 		system, _ := x509.SystemCertPool() // A small image has none.
@@ -127,7 +131,7 @@ func (s *Settings) tokenSource(logger *slog.Logger) (oauthbearer.Source, error) 
 	if _, err := s.password(); err != nil {
 		return nil, err
 	}
-	client, err := s.HTTPClient("--tls-ca", s.TLSCA)
+	client, err := s.httpClient("--tls-ca", s.TLSCA)
 	return &oauthbearer.Endpoint{
 		URL: s.SASLTokenURL, ClientID: trimSecret(s.SASLUsername), Secret: s.password, Scopes: s.SASLScopes, Client: client, Logger: logger,
 	}, err

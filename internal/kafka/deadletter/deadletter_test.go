@@ -99,3 +99,18 @@ func TestALetterThatCannotBeReplayedStays(t *testing.T) {
 	}
 	expectWaiting(t, b, deadletter.Filter{}, "treeline.grammars/0/0", "treeline.sentences/0/1")
 }
+
+func TestReplayKeepsEmptyApartFromNull(t *testing.T) {
+	t.Parallel()
+	b := brokertest.Start(t)
+	headers := []kafka.Header{{Key: "null"}, {Key: "empty", Value: []byte{}}, {Key: "null"}}
+	for offset, key := range [][]byte{nil, {}} {
+		setAside(t, b, consumer.Record{Topic: b.Topics.Sentences, Offset: int64(offset), Key: key, Value: key, Headers: headers}, "unreadable")
+	}
+	check.NoError(t, deadletter.Replay(t.Context(), b.Cluster, deadletter.Filter{}, func(string) {}))
+	for _, r := range b.Read(b.Topics.Sentences, 2) {
+		if hadKey := strings.HasSuffix(deadletter.Origin(r), "/1"); hadKey != (r.Key != nil) || !reflect.DeepEqual(r.Headers[:3], headers) {
+			t.Errorf("got %#v", r)
+		}
+	}
+}

@@ -86,6 +86,9 @@ func (w Writer) send(ctx context.Context, letter *schemas.DeadLetter, nextCut in
 		return
 	}
 	headers := []kafka.Header{{Key: schemas.ContentTypeHeader, Value: []byte(schemas.JSON.ContentType())}}
+	if empty := emptyFields(letter); empty != "" {
+		headers = append(headers, kafka.Header{Key: emptyHeader, Value: []byte(empty)})
+	}
 	w.Producer.Send(ctx, producer.Record{Topic: w.Topic, Key: []byte(Name(letter)), Value: value, Headers: headers}, func(err error) {
 		switch {
 		case !errors.Is(err, producer.ErrRejected):

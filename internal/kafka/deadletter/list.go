@@ -66,6 +66,7 @@ func Each(ctx context.Context, c *cluster.Cluster, filter Filter, visit func(*sc
 func read(r consumer.Record) (letter *schemas.DeadLetter, ok bool) {
 	letter = new(schemas.DeadLetter)
 	err := schemas.Unmarshal(r.Value, r.Header(schemas.ContentTypeHeader), letter)
+	restoreEmpty(letter, r.Header(emptyHeader))
 	return letter, err == nil && letter.GetTopic() != ""
 }
 

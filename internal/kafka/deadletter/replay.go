@@ -71,9 +71,7 @@ func original(ctx context.Context, c *cluster.Cluster, letter *schemas.DeadLette
 		return fetch(ctx, c, r)
 	}
 	r.Value = append([]byte{}, letter.GetValue()...) // Never nil, which would be a tombstone.
-	if len(letter.GetKey()) > 0 {
-		r.Key = letter.GetKey()
-	}
+	r.Key = letter.GetKey()
 	for _, h := range letter.GetHeaders() {
 		r.Headers = append(r.Headers, kafka.Header{Key: h.GetKey(), Value: h.GetValue()})
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/treeline-nlp/treeline/internal/files/input"
+	"github.com/treeline-nlp/treeline/internal/kafka/schemaregistry"
 	"github.com/treeline-nlp/treeline/internal/stream/selector"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/token"
@@ -38,6 +39,11 @@ type Config struct {
 	Form    input.Form
 	Options parserkit.Options
 	Output  schemas.Format
+	// FramedOutput writes trees and scores in the framing of SchemaRegistry. Avro implies it.
+	FramedOutput   bool
+	SchemaRegistry schemaregistry.Settings
+	// DropHeaders names more headers that are not carried over.
+	DropHeaders []string
 	// Cores is how many cores the plugin has. What is in flight grows with it.
 	Cores int
 	// Swapping reports whether a swap is taking some of those cores.
@@ -63,7 +69,7 @@ func DefaultConfig() Config {
 
 // Validate reports every setting that is wrong.
 func (c Config) Validate() error {
-	problems := []error{c.Decoder.Validate(), c.Form.Validate(), c.Options.Validate(), c.Review.Validate()}
+	problems := []error{c.Decoder.Validate(), c.Form.Validate(), c.Options.Validate(), c.Review.Validate(), c.SchemaRegistry.Validate()}
 	for _, rule := range []struct {
 		broken  bool
 		message string
@@ -77,7 +83,10 @@ func (c Config) Validate() error {
 		{c.SessionTimeout < time.Second, "--session-timeout must be a second or more"},
 		{c.DrainTimeout <= 0, "--drain-timeout must be positive"},
 		{c.Decoder.MaxSize <= 0, "--max-record-bytes must be positive"},
-		{c.Output != schemas.JSON && c.Output != schemas.Protobuf, fmt.Sprintf("--output-format is %q: use json or protobuf", c.Output)},
+		{c.Output != schemas.JSON && c.Output != schemas.Protobuf && c.Output != schemaregistry.Avro,
+			fmt.Sprintf("--output-format is %q: use json, protobuf or avro", c.Output)},
+		{(c.FramedOutput || c.Output == schemaregistry.Avro) && c.SchemaRegistry.URL == "",
+			"--framed-output and --output-format avro need --schema-registry"},
 		{c.Cores < 1 || c.Cores > maxCores, fmt.Sprintf("--workers is %d: it must be from 1 to %d, or 0 for all cores", c.Cores, maxCores)},
 	} {
 		if rule.broken {

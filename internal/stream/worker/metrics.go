@@ -7,6 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/internal/kafka/schemaregistry"
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
@@ -24,7 +25,7 @@ func newMetrics(registry prometheus.Registerer, group *consumer.Group) *metrics 
 	}
 	m := &metrics{
 		records:    counter("treeline_records_total", "Input records whose output or dead letter is acknowledged."),
-		tombstones: counter("treeline_tombstones_total", "Input records with no value, which are passed over."),
+		tombstones: counter("treeline_tombstones_total", "Input records with no value, or that stand for a delete, which are passed over."),
 		sentences:  counter("treeline_sentences_total", "Sentences parsed."),
 		tokens:     counter("treeline_tokens_total", "Tokens parsed."),
 		fallbacks:  counter("treeline_fallbacks_total", "Sentences whose tree was pieced together."),
@@ -51,6 +52,12 @@ func newMetrics(registry prometheus.Registerer, group *consumer.Group) *metrics 
 	}
 	registry.MustRegister(lagCollector{group})
 	return m
+}
+
+func addRegistryMetric(registry prometheus.Registerer, client *schemaregistry.Client) {
+	promauto.With(registry).NewCounterFunc(prometheus.CounterOpts{
+		Name: "treeline_schema_registry_failures_total", Help: "Requests of the Schema Registry that failed, and are made again.",
+	}, func() float64 { return float64(client.Failures()) })
 }
 
 func (m *metrics) observe(t *schemas.Tree) {

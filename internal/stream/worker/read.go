@@ -3,17 +3,13 @@ package worker
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"google.golang.org/protobuf/proto"
 
 	"github.com/treeline-nlp/treeline/consumer"
-	"github.com/treeline-nlp/treeline/internal/kafka/deadletter"
 	"github.com/treeline-nlp/treeline/parserkit"
-	"github.com/treeline-nlp/treeline/parserkit/charset"
 	"github.com/treeline-nlp/treeline/parserkit/token"
-	"github.com/treeline-nlp/treeline/schemas"
 )
 
 // documentBytes is what any document costs of the input budget, so that empty ones are bounded too.
@@ -21,55 +17,40 @@ const documentBytes = 256
 
 // handleRecord is the group's handler. It holds its partition back while the worker is full.
 func (w *worker) handleRecord(ctx context.Context, record consumer.Record, done func()) {
-	if record.Value == nil {
+	r := &delivery{ctx: ctx, record: record, done: done}
+	if w.decode(r); ctx.Err() != nil {
+		return
+	} else if len(r.documents) == 0 {
 		w.metrics.tombstones.Inc()
 		done()
 		return
 	}
-	d := &document{ctx: ctx, record: record, done: done}
-	w.decode(d)
-	// The input counts beside the value, which may be compressed.
-	d.bytes = documentBytes + sizeOf(record.Key, record.Value, record.Headers) + proto.Size(d.input)
-	if !w.input.acquire(ctx, d.bytes) {
+	r.bytes = sizeOf(record.Key, record.Value, record.Headers)
+	for _, d := range r.documents {
+		r.bytes += documentBytes + proto.Size(d.input) // The input counts beside the value, which may be compressed.
+	}
+	if !w.input.acquire(ctx, r.bytes) {
 		return
 	}
-	d.arrived = time.Now()
+	r.arrived = time.Now()
 	w.metrics.inFlight.Inc()
-	if d.failure == nil {
-		w.split(d)
+	words := 0
+	for _, d := range r.documents {
+		if d.failure == nil {
+			w.split(d)
+		}
+		words += d.words()
 	}
-	expected := int(min(1e6*float64(d.words())/w.pace.wordsPerSecond(), float64(w.work.size)))
+	expected := int(min(1e6*float64(words)/w.pace.wordsPerSecond(), float64(w.work.size)))
 	if !w.work.acquire(ctx, expected) {
-		d.abandon()
-		w.finish(d)
+		r.abandon()
+		w.finish(r)
 		return
 	}
-	d.microseconds = expected
-	w.read <- d
-}
-
-func (w *worker) decode(d *document) {
-	if d.record.Err != nil {
-		d.fail(wholeRecord, deadletter.ReasonDamaged, d.record.Err)
-		return
+	r.microseconds = expected
+	for _, d := range r.documents {
+		w.read <- d
 	}
-	if size := len(d.record.Value); size > w.Decoder.MaxSize {
-		d.fail(wholeRecord, reasonTooLarge, fmt.Errorf("the record has %d bytes: --max-record-bytes is %d", size, w.Decoder.MaxSize))
-		return
-	}
-	form, contentType := w.Form.OfRecord(d.record.Header(schemas.ContentTypeHeader))
-	input, err := w.Decoder.Input(d.record.Value, contentType)
-	if errors.Is(err, charset.ErrTooLong) {
-		d.fail(wholeRecord, reasonTooLarge, fmt.Errorf("unpacked, the record is above --max-record-bytes, which is %d", w.Decoder.MaxSize))
-		return
-	} else if err != nil {
-		d.fail(wholeRecord, reasonUnreadable, err)
-		return
-	}
-	if input.GetId() == "" {
-		input.Id = deadletter.Origin(d.record)
-	}
-	d.input, d.form, d.options = input, form, input.GetOptions().Over(w.Options)
 }
 
 func (w *worker) split(d *document) {

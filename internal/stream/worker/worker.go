@@ -1,8 +1,8 @@
 // Package worker turns the sentences topic into the trees and scores topics.
 //
-// A record goes through three stages. Its partition's goroutine reads and splits it (read.go). It is parsed along with
-// its neighbours, while other such batches are (parse.go). One goroutine then writes the output in the order of
-// reading (write.go). The record's offset may be committed once all of its output is acknowledged.
+// A record goes through three stages. Its partition's goroutine decodes it into documents (decode.go) and splits them
+// (read.go). Each is parsed along with its neighbours, while other such batches are (parse.go). One goroutine then writes
+// the output in the order of reading (write.go). The record's offset may be committed once all of its output is acknowledged.
 package worker
 
 import (
@@ -45,6 +45,7 @@ var wrapHandler = func(handle consumer.Handler) consumer.Handler { return handle
 
 type worker struct {
 	Config
+	formats
 	topics   cluster.Topics
 	host     *plugin.Host
 	producer *producer.Producer
@@ -84,11 +85,18 @@ func Run(ctx context.Context, cfg Config, c *cluster.Cluster, host *plugin.Host,
 		return host.Ready()
 	})
 
+	var err error
+	if w.formats, err = openFormats(ctx, cfg, c, server.Metrics); ctx.Err() != nil {
+		return nil
+	} else if err != nil {
+		return err
+	}
+
 	batches := make(chan *batch, cfg.Cores*batchesPerCore)
 	var stages sync.WaitGroup
 	stages.Go(func() { w.parseAll(batches) })
 	stages.Go(func() { w.writeAll(batches) })
-	err := group.Run(ctx, wrapHandler(w.handleRecord))
+	err = group.Run(ctx, wrapHandler(w.handleRecord))
 	close(w.read)
 	stages.Wait()
 	return err

@@ -1,10 +1,9 @@
 package worker
 
 import (
+	"bytes"
 	"errors"
 	"log/slog"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -26,26 +25,29 @@ func (w *worker) writeAll(batches <-chan *batch) {
 }
 
 func (w *worker) write(d *document) {
-	d.addPendingWrites(+1) // The document must not finish while some of its writes are yet to start.
-	headers := w.outputHeaders(d.record.Headers)
+	treeHeaders := w.outputHeaders(d.record.Headers, w.trees.contentType)
+	scoreHeaders := treeHeaders
+	if !bytes.Equal(w.scores.contentType, w.trees.contentType) {
+		scoreHeaders = w.outputHeaders(d.record.Headers, w.scores.contentType)
+	}
 	for i, t := range d.trees {
 		if t == nil {
 			continue
 		}
 		w.metrics.observe(t)
-		w.encodeAndSend(d, i, w.topics.Trees, t, headers)
-		w.encodeAndSend(d, i, w.topics.Scores, t.Score(), headers)
+		w.encodeAndSend(d, i, &w.trees, t, treeHeaders)
+		w.encodeAndSend(d, i, &w.scores, t.Score(), scoreHeaders)
 		if reason := w.selector.Select(t, time.Now()); reason != "" {
 			w.sendForReview(d, t, reason)
 		}
 	}
-	w.writeDone(d)
+	w.settle(d.delivery)
 }
 
 // sendForReview makes no dead letter of a copy that is rejected, since the tree itself is written.
 func (w *worker) sendForReview(d *document, t *schemas.Tree, reason selector.Reason) {
 	rejected := func(err error) { slog.Warn("a tree was not copied for review", "id", t.GetId(), "cause", err) }
-	record, err := selector.Record(w.topics.Review, w.Output, t, reason)
+	record, err := selector.Record(w.topics.Review, w.review, t, reason)
 	if err != nil {
 		rejected(err)
 		return
@@ -54,22 +56,14 @@ func (w *worker) sendForReview(d *document, t *schemas.Tree, reason selector.Rea
 	w.send(d, record, rejected)
 }
 
-// outputHeaders carries the input's headers over, but for those that describe the input's bytes.
-func (w *worker) outputHeaders(input []kafka.Header) []kafka.Header {
-	headers := slices.DeleteFunc(slices.Clone(input), func(h kafka.Header) bool {
-		return strings.EqualFold(h.Key, schemas.ContentTypeHeader) || strings.EqualFold(h.Key, "content-encoding")
-	})
-	return append(headers, kafka.Header{Key: schemas.ContentTypeHeader, Value: []byte(w.Output.ContentType())})
-}
-
-func (w *worker) encodeAndSend(d *document, sentence int, topic string, message proto.Message, headers []kafka.Header) {
+func (w *worker) encodeAndSend(d *document, sentence int, topic *outputTopic, message proto.Message, headers []kafka.Header) {
 	rejected := func(err error) { d.fail(sentence, reasonRejected, err) }
-	value, err := schemas.Marshal(w.Output, message)
+	value, err := topic.marshal(message)
 	if err != nil {
 		rejected(err)
 		return
 	}
-	w.send(d, producer.Record{Topic: topic, Partition: d.record.Partition, Key: d.record.Key, Value: value, Headers: headers}, rejected)
+	w.send(d, producer.Record{Topic: topic.name, Partition: d.record.Partition, Key: d.record.Key, Value: value, Headers: headers}, rejected)
 }
 
 // send writes one record that d's commit waits for.
@@ -79,7 +73,7 @@ func (w *worker) send(d *document, record producer.Record, rejected func(error))
 		d.abandon()
 		return
 	}
-	d.addPendingWrites(+1)
+	d.addPending(+1)
 	w.producer.Send(d.ctx, record, func(err error) {
 		w.output.release(size)
 		if errors.Is(err, producer.ErrRejected) {
@@ -87,38 +81,38 @@ func (w *worker) send(d *document, record producer.Record, rejected func(error))
 		} else if err != nil {
 			d.abandon()
 		}
-		w.writeDone(d)
+		w.settle(d.delivery)
 	})
 }
 
-// writeDone counts one write as answered. After the last, it writes the dead letter if there is one, and finishes.
-func (w *worker) writeDone(d *document) {
-	if !d.addPendingWrites(-1) {
+// settle counts one thing that was pending as done. After the last, it writes the dead letter if there is one, and finishes.
+func (w *worker) settle(r *delivery) {
+	if !r.addPending(-1) {
 		return
 	}
-	if d.failure == nil || d.abandoned {
-		w.finish(d)
+	letter := r.letter()
+	if letter == nil || r.abandoned {
+		w.finish(r)
 		return
 	}
-	letter := d.letter()
-	w.letters.Send(d.ctx, letter, func(err error) {
-		if d.abandoned = err != nil; !d.abandoned {
+	w.letters.Send(r.ctx, letter, func(err error) {
+		if r.abandoned = err != nil; !r.abandoned {
 			w.metrics.deadLetters.WithLabelValues(letter.GetReason()).Inc()
 			slog.Warn("dead letter", "record", deadletter.Name(letter), "reason", letter.GetReason(), "cause", letter.GetCause())
 		}
-		w.finish(d)
+		w.finish(r)
 	})
 }
 
-func (w *worker) finish(d *document) {
-	if !d.abandoned {
-		d.done()
+func (w *worker) finish(r *delivery) {
+	if !r.abandoned {
+		r.done()
 		w.metrics.records.Inc()
-		w.metrics.latency.Observe(time.Since(d.arrived).Seconds())
+		w.metrics.latency.Observe(time.Since(r.arrived).Seconds())
 	}
 	w.metrics.inFlight.Dec()
-	w.input.release(d.bytes)
-	w.work.release(d.microseconds)
+	w.input.release(r.bytes)
+	w.work.release(r.microseconds)
 }
 
 func sizeOf(key, value []byte, headers []kafka.Header) int {
