@@ -21,6 +21,7 @@ import (
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
+	"github.com/treeline-nlp/treeline/internal/testkit/schemamock"
 )
 
 const chart = "../charts/treeline"
@@ -34,15 +35,16 @@ func chartTool(t *testing.T, name string) string {
 }
 
 type manifest struct {
-	Kind     string
-	Metadata struct{ Name string }
-	Data     map[string]string
-	Spec     struct {
+	Kind             string
+	Metadata         struct{ Name string }
+	Data, StringData map[string]string
+	Spec             struct {
 		Replicas *int
 		Strategy struct{ Type string }
 		Template struct{ Spec pod }
 		// These are KEDA's.
-		ScaleTargetRef  struct{ Name string }
+		ScaleTargetRef  struct{ Kind, Name string }
+		Advanced        struct{ HorizontalPodAutoscalerConfig struct{ Name string } }
 		Triggers        []struct{ Metadata map[string]string }
 		SecretTargetRef []struct{ Parameter, Name, Key string }
 	}
@@ -173,17 +175,98 @@ func TestChartWithEverything(t *testing.T) {
 	}
 }
 
+func TestChartWithStaticTransactionalWorkersAndASchemaRegistry(t *testing.T) {
+	t.Parallel()
+	kafka, registry := startKafka(t, 1), schemamock.New(t)
+	registry.Login = "ali:" + password
+	registry.StartTLS()
+	manifests := render(t, "--set", "kafka.brokers={"+kafka.Brokers[0]+"},worker.exactlyOnce=true,worker.staticMembership=true,keda.enabled=true",
+		"--set", "schemaRegistry.url="+registry.URL+",schemaRegistry.outputFormat=avro",
+		"--set", "schemaRegistry.existingSecret=login,schemaRegistry.caSecret=authority")
+	spec := manifests["StatefulSet/treeline-worker"].Spec.Template.Spec
+	worker, _ := runPod(t, spec, secrets{
+		"login": {"username": "ali", "password": password}, "authority": {"ca.crt": string(registry.Authority())},
+	})
+	check.NoError(t, kafka.Feed(t.Context(), []string{registry.Add("s", "", `"string"`) + "\x14Dogs bark."}))
+	check.NoError(t, worker.Explain(kafka.Drain(t.Context())))
+	if trees := readTrees(t, kafka.Brokers[0]); len(trees) != 1 || trees[0].Text != "Dogs bark." {
+		t.Errorf("got %v", trees)
+	}
+	transactions, err := kafka.Admin.ListTransactions(t.Context(), nil, nil)
+	check.NoError(t, err)
+	check.Strings(t, transactions.TransactionalIDs(), rig.Group+"-"+podName)
+	check.Strings(t, []string{manifests["ScaledObject/treeline-worker"].Spec.ScaleTargetRef.Kind}, "StatefulSet")
+}
+
+func TestChartSignsInWithOAuth(t *testing.T) {
+	t.Parallel()
+	settings := func(m manifest) (found []string) {
+		for _, v := range m.Spec.Template.Spec.Containers[0].Env {
+			if name, ok := strings.CutPrefix(v.Name, "TREELINE_SASL_"); ok {
+				found = append(found, name+"="+v.Value+v.ValueFrom.SecretKeyRef.Key)
+			}
+		}
+		return found
+	}
+	manifests := render(t, "--set", "keda.enabled=true,kafka.sasl.mechanism=oauthbearer,kafka.sasl.existingSecret=client", "--set-json",
+		`kafka.sasl.oauth={"tokenUrl": "https://id.example.org/t", "scopes": ["a", "b"], "extensions": {"x": "1", "y": "2"}}`)
+	check.Strings(t, settings(manifests["Deployment/treeline-sidecar"]), "MECHANISM=oauthbearer", "USERNAME=username", "PASSWORD=password",
+		"TOKEN_URL=https://id.example.org/t", "SCOPES=a,b", "EXTENSIONS=x=1,y=2")
+	keda := []string{manifests["ScaledObject/treeline-worker"].Spec.Triggers[0].Metadata["sasl"]}
+	for _, ref := range manifests["TriggerAuthentication/treeline-worker"].Spec.SecretTargetRef {
+		keda = append(keda, ref.Parameter+"="+cmp.Or(manifests["Secret/"+ref.Name].StringData[ref.Key], ref.Name))
+	}
+	check.Strings(t, keda, "oauthbearer", "username=client", "password=client",
+		"oauthExtensions=x=1,y=2", "oauthTokenEndpointUri=https://id.example.org/t", "scopes=a,b")
+
+	worker := render(t, "--set", "kafka.sasl.mechanism=oauthbearer,kafka.sasl.oauth.serviceAccountAudience=kafka")["Deployment/treeline-worker"]
+	spec := worker.Spec.Template.Spec
+	token := spec.Volumes[1].Projected.Sources[0].ServiceAccountToken
+	check.Strings(t, append(settings(worker), token.Audience),
+		"MECHANISM=oauthbearer", "TOKEN_FILE="+spec.Containers[0].VolumeMounts[1].MountPath+"/"+token.Path, "kafka")
+}
+
+func TestChartGivesKEDANamesThatItCanUse(t *testing.T) {
+	t.Parallel()
+	long := strings.Repeat("a", 48)
+	flags := []string{"--namespace", "nlp", "--set", "keda.enabled=true,kafka.brokers={kafka:9092,kafka.data:9092,[::1]:9092}"}
+	for _, c := range []struct{ setting, name, brokers, autoscaler string }{
+		{"fullnameOverride=" + long, long, "kafka.nlp.svc:9092,kafka.data:9092,[::1]:9092", long + "-worker"},
+		{"keda.brokers={other:9092}", "treeline", "other:9092", ""},
+	} {
+		scaler := render(t, append(flags, "--set", c.setting)...)["ScaledObject/"+c.name+"-worker"].Spec
+		check.Strings(t, []string{scaler.Triggers[0].Metadata["bootstrapServers"], scaler.Advanced.HorizontalPodAutoscalerConfig.Name},
+			c.brokers, c.autoscaler)
+	}
+}
+
+// That is what `helm upgrade --reuse-values` gives it.
+func TestChartNeedsOnlyTheValuesOfItsFirstRelease(t *testing.T) {
+	t.Parallel()
+	manifests := render(t, "--set", "keda.enabled=true,keda.brokers=null,schemaRegistry=null,kafka.sasl.oauth=null",
+		"--set", "worker.exactlyOnce=null,worker.staticMembership=null")
+	if _, ok := manifests["Deployment/treeline-worker"]; !ok {
+		t.Errorf("got %q", slices.Sorted(maps.Keys(manifests)))
+	}
+}
+
 func TestChartRefusesBadValues(t *testing.T) {
 	t.Parallel()
 	for setting, want := range map[string]string{
-		"worker.replica=3":             "replica",
-		"worker.effort=utmost":         "effort",
-		"sidecar.replicas=2":           "replicas",
-		"kafka.brokers={no-port}":      "brokers",
-		"kafka.sasl.mechanism=plain":   "needs kafka.sasl.existingSecret",
-		"kafka.tls.existingSecret=x":   "set kafka.tls.enabled",
-		"review.auth.userHeader=X-Who": "needs review.auth.trustedProxies",
-		"ingress.enabled=true":         "needs ingress.host",
+		"worker.replica=3":                 "replica",
+		"worker.effort=utmost":             "effort",
+		"sidecar.replicas=2":               "replicas",
+		"kafka.brokers={no-port}":          "brokers",
+		"kafka.sasl.mechanism=plain":       "needs kafka.sasl.existingSecret",
+		"kafka.tls.existingSecret=x":       "set kafka.tls.enabled",
+		"review.auth.userHeader=X-Who":     "needs review.auth.trustedProxies",
+		"kafka.sasl.mechanism=oauthbearer": "needs one of tokenUrl",
+		"kafka.sasl.oauth.tokenFile=/t":    "needs kafka.sasl.mechanism=oauthbearer",
+		"schemaRegistry.outputFormat=avro": "need schemaRegistry.url",
+		"schemaRegistry.url=http://a:b@c":  "url",
+		"keda.enabled=true,kafka.sasl.mechanism=oauthbearer,kafka.sasl.oauth.tokenFile=/t": "KEDA cannot read",
+		"worker.staticMembership=true,fullnameOverride=" + strings.Repeat("a", 46):         "a shorter name",
+		"ingress.enabled=true": "needs ingress.host",
 	} {
 		out, err := exec.Command(chartTool(t, "helm"), "template", chart, "--set", setting).CombinedOutput()
 		if err == nil || !strings.Contains(string(out), want) {

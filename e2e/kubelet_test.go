@@ -21,8 +21,13 @@ type pod struct {
 	SecurityContext               struct{ RunAsNonRoot bool }
 	Containers                    []container
 	Volumes                       []struct {
-		Name   string
-		Secret struct{ SecretName string }
+		Name      string
+		Secret    struct{ SecretName string }
+		Projected struct {
+			Sources []struct {
+				ServiceAccountToken struct{ Audience, Path string }
+			}
+		}
 	}
 }
 
@@ -32,6 +37,7 @@ type container struct {
 		Name, Value string
 		ValueFrom   struct {
 			SecretKeyRef     struct{ Name, Key string }
+			FieldRef         struct{ FieldPath string }
 			ResourceFieldRef struct{ Resource string }
 		}
 	}
@@ -41,6 +47,8 @@ type container struct {
 	SecurityContext               struct{ ReadOnlyRootFilesystem bool }
 	VolumeMounts                  []struct{ Name, MountPath string }
 }
+
+const podName = "treeline-worker-0"
 
 // secrets holds each secret's data by its name.
 type secrets map[string]map[string]string
@@ -71,6 +79,8 @@ func runPod(t *testing.T, p pod, known secrets) (*rig.Process, map[string]string
 			if v.Value = known[from.SecretKeyRef.Name][from.SecretKeyRef.Key]; v.Value == "" {
 				t.Fatalf("%s comes from %v, which does not exist", v.Name, from.SecretKeyRef)
 			}
+		case from.FieldRef.FieldPath == "metadata.name":
+			v.Value = podName
 		case from.ResourceFieldRef.Resource != "":
 			v.Value = wholeCores(t, fmt.Sprint(c.Resources[strings.TrimSuffix(from.ResourceFieldRef.Resource, ".cpu")]["cpu"]))
 		case v.Name == "TREELINE_HTTP_LISTEN":

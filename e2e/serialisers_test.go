@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"encoding/pem"
 	"os"
 	"path/filepath"
 	"slices"
@@ -28,7 +27,7 @@ func TestConfluentsSerialisersOnBothSidesOfAWorker(t *testing.T) {
 			registry.Login = "ali:" + password
 			registry.StartTLS()
 			authority, secret := filepath.Join(t.TempDir(), "ca.pem"), filepath.Join(t.TempDir(), "password")
-			check.NoError(t, os.WriteFile(authority, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: registry.Certificate().Raw}), 0o600))
+			check.NoError(t, os.WriteFile(authority, registry.Authority(), 0o600))
 			check.NoError(t, os.WriteFile(secret, []byte(password+"\n"), 0o600))
 			script := func(action string) []string {
 				printed := run(t, "", python, "testdata/serialisers.py", kafka.Brokers[0], registry.URL, authority, registry.Login, action)

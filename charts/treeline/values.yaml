@@ -28,11 +28,35 @@ kafka:
     keyKey: tls.key
     serverName: ""
   sasl:
-    # plain, scram-sha-256 or scram-sha-512. Empty means none.
+    # plain, scram-sha-256, scram-sha-512 or oauthbearer. Empty means none.
     mechanism: ""
     existingSecret: ""
     usernameKey: username
     passwordKey: password
+    # oauthbearer takes its tokens from one of the first three.
+    oauth:
+      # An endpoint. The secret above has the client's id and secret, as the user name and password.
+      tokenUrl: ""
+      # The token of each pod's service account, made out to this audience.
+      serviceAccountAudience: ""
+      # A file that you mount, and keep fresh.
+      tokenFile: ""
+      scopes: []
+      # Such as `logicalCluster: lkc-1`.
+      extensions: {}
+
+# For the workers.
+schemaRegistry:
+  url: ""
+  # json, protobuf or avro writes trees and scores so, framed. Empty writes them plain.
+  outputFormat: ""
+  # A secret for basic authentication.
+  existingSecret: ""
+  usernameKey: username
+  passwordKey: password
+  # A secret with an authority to trust, beside the system's.
+  caSecret: ""
+  caKey: ca.crt
 
 # Each of worker, sidecar, review and topics also takes:
 #   saslSecret, tlsSecret    its own secret in place of the one above, so that it can have its own ACLs
@@ -46,6 +70,10 @@ worker:
   group: treeline
   firstOffset: earliest
   effort: default
+  # Commits output and offsets in one transaction.
+  exactlyOnce: false
+  # Runs the workers as a StatefulSet, with the pods' names as instance ids, so that a quick restart moves no partition.
+  staticMembership: false
   # How long records in flight get to finish. The pod's grace period follows from it.
   drainSeconds: 20
   # A worker parses on as many cores as its CPU limit, or else its request, rounded up.
@@ -110,6 +138,8 @@ keda:
   maxReplicas: 12
   # The records that may wait for each worker.
   lagThreshold: 10000
+  # The brokers, as KEDA reaches them from its own namespace. Empty means kafka.brokers, with this namespace after a name that has no dots.
+  brokers: []
 
 # These two need the Prometheus operator. The labels are those that it selects by.
 serviceMonitor:

@@ -32,6 +32,11 @@ labels:
   helm.sh/chart: {{ $root.Chart.Name }}-{{ $root.Chart.Version | replace "+" "_" }}
 {{- end }}
 
+{{/* A stable instance id takes a stable pod name. */}}
+{{- define "treeline.workerKind" -}}
+{{ if .Values.worker.staticMembership }}StatefulSet{{ else }}Deployment{{ end }}
+{{- end }}
+
 {{/* The program's own rule, since KEDA must be told the name. */}}
 {{- define "treeline.sentencesTopic" -}}
 {{- $prefix := regexReplaceAll "([^._-])$" .Values.kafka.topicPrefix "${1}." }}

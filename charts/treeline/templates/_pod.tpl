@@ -6,12 +6,14 @@ A component's pod template. It takes a dict:
   port       where it serves HTTP; none for a job
   cores      the variable that is set from its CPU resources, if any
   env        more variables, if any
+  secrets    more secrets to mount, if any, each by its folder in /etc/treeline
   grace      seconds from SIGTERM to SIGKILL
 */}}
 {{- define "treeline.pod" -}}
 {{- $values := .root.Values }}
 {{- $own := get $values .component }}
-{{- $tlsSecret := and $values.kafka.tls.enabled (default $values.kafka.tls.existingSecret $own.tlsSecret) -}}
+{{- $tlsSecret := and $values.kafka.tls.enabled (default $values.kafka.tls.existingSecret $own.tlsSecret) }}
+{{- $audience := dig "oauth" "serviceAccountAudience" "" $values.kafka.sasl -}}
 metadata:
   labels:
     {{- include "treeline.componentSelector" (list .root .component) | nindent 4 }}
@@ -78,6 +80,12 @@ spec:
         {{- if $tlsSecret }}
         - {name: kafka-tls, mountPath: /etc/treeline/tls, readOnly: true}
         {{- end }}
+        {{- if $audience }}
+        - {name: kafka-token, mountPath: /etc/treeline/oauth, readOnly: true}
+        {{- end }}
+        {{- range $folder, $_ := .secrets }}
+        - {name: {{ $folder }}, mountPath: /etc/treeline/{{ $folder }}, readOnly: true}
+        {{- end }}
         {{- range $own.extraVolumeMounts }}
         - {{ toJson . }}
         {{- end }}
@@ -85,6 +93,12 @@ spec:
     - {name: tmp, emptyDir: {}}
     {{- with $tlsSecret }}
     - {name: kafka-tls, secret: {secretName: {{ quote . }}}}
+    {{- end }}
+    {{- with $audience }}
+    - {name: kafka-token, projected: {sources: [{serviceAccountToken: {audience: {{ quote . }}, path: token}}]}}
+    {{- end }}
+    {{- range $folder, $secret := .secrets }}
+    - {name: {{ $folder }}, secret: {secretName: {{ quote $secret }}}}
     {{- end }}
     {{- range $own.extraVolumes }}
     - {{ toJson . }}
@@ -122,13 +136,43 @@ spec:
 {{- end }}
 {{- with $kafka.sasl }}
 {{- $secret := default .existingSecret $own.saslSecret }}
+{{- /* `helm upgrade --reuse-values` leaves out the values that an earlier chart lacked. */}}
+{{- $oauth := default dict .oauth }}
+{{- $tokenFile := default (and $oauth.serviceAccountAudience "/etc/treeline/oauth/token") $oauth.tokenFile }}
+{{- $sources := len (compact (list $oauth.tokenUrl $oauth.serviceAccountAudience $oauth.tokenFile)) }}
+{{- if eq .mechanism "oauthbearer" }}
+{{- if ne $sources 1 }}{{ fail "oauthbearer needs one of tokenUrl, serviceAccountAudience and tokenFile, in kafka.sasl.oauth" }}{{ end }}
+{{- else if or $sources $oauth.extensions }}
+{{- fail "kafka.sasl.oauth needs kafka.sasl.mechanism=oauthbearer" }}
+{{- end }}
+{{- if and $oauth.scopes (not $oauth.tokenUrl) }}{{ fail "kafka.sasl.oauth.scopes needs tokenUrl" }}{{ end }}
 {{- if .mechanism }}
-{{- $_ := required "kafka.sasl.mechanism needs kafka.sasl.existingSecret" $secret }}
 - {name: TREELINE_SASL_MECHANISM, value: {{ .mechanism }}}
-- {name: TREELINE_SASL_USERNAME, valueFrom: {secretKeyRef: {name: {{ quote $secret }}, key: {{ quote .usernameKey }}}}}
-- {name: TREELINE_SASL_PASSWORD, valueFrom: {secretKeyRef: {name: {{ quote $secret }}, key: {{ quote .passwordKey }}}}}
 {{- else if $secret }}
 {{- fail "a SASL secret needs kafka.sasl.mechanism" }}
 {{- end }}
+{{- if $tokenFile }}
+- {name: TREELINE_SASL_TOKEN_FILE, value: {{ quote $tokenFile }}}
+{{- else if .mechanism }}
+{{- $_ := required "kafka.sasl.mechanism needs kafka.sasl.existingSecret" $secret }}
+- {name: TREELINE_SASL_USERNAME, valueFrom: {secretKeyRef: {name: {{ quote $secret }}, key: {{ quote .usernameKey }}}}}
+- {name: TREELINE_SASL_PASSWORD, valueFrom: {secretKeyRef: {name: {{ quote $secret }}, key: {{ quote .passwordKey }}}}}
 {{- end }}
+{{- with $oauth.tokenUrl }}
+- {name: TREELINE_SASL_TOKEN_URL, value: {{ quote . }}}
+{{- end }}
+{{- with $oauth.scopes }}
+- {name: TREELINE_SASL_SCOPES, value: {{ join "," . | quote }}}
+{{- end }}
+{{- with $oauth.extensions }}
+- {name: TREELINE_SASL_EXTENSIONS, value: {{ include "treeline.pairs" . | quote }}}
+{{- end }}
+{{- end }}
+{{- end }}
+
+{{/* A dict as name=value, separated by commas. */}}
+{{- define "treeline.pairs" -}}
+{{- $pairs := list }}
+{{- range $name, $value := . }}{{ $pairs = append $pairs (print $name "=" $value) }}{{ end }}
+{{- join "," $pairs }}
 {{- end }}

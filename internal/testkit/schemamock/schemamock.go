@@ -4,6 +4,7 @@ package schemamock
 import (
 	"encoding/binary"
 	"encoding/json"
+	"encoding/pem"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -93,6 +94,11 @@ func refuse(w http.ResponseWriter, code int) {
 	status, _ := strconv.Atoi(strconv.Itoa(code)[:3])
 	w.WriteHeader(status)
 	fmt.Fprintf(w, `{"error_code": %d, "message": "%s"}`, code, http.StatusText(status))
+}
+
+// Authority returns the certificate of a registry that speaks TLS, in PEM.
+func (r *Registry) Authority() []byte {
+	return pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: r.Certificate().Raw})
 }
 
 // Add registers a schema, and returns the start of its records.
