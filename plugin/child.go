@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -17,8 +18,9 @@ import (
 // child is a plugin's operating-system process, as go-plugin's runner. The library's own runner would hand
 // the plugin our standard input, leave it in our process group, and let it outlive us.
 type child struct {
-	cmd    *exec.Cmd
-	stdout *os.File
+	cmd *exec.Cmd
+	// handshake gives the first line of the plugin's standard output.
+	handshake io.ReadCloser
 	// stdin is the plugin's standard input. Nothing is written to it: its end tells the plugin to exit.
 	stdin  io.Closer
 	exited chan struct{}
@@ -30,7 +32,7 @@ func (c *child) Start(context.Context) error {
 		return err
 	}
 	defer func() { _ = pluginStdout.Close() }()
-	c.stdout, c.cmd.Stdout = stdout, pluginStdout
+	c.cmd.Stdout = pluginStdout
 	if c.stdin, err = c.cmd.StdinPipe(); err != nil {
 		return errors.Join(err, stdout.Close())
 	}
@@ -51,7 +53,25 @@ func (c *child) Start(context.Context) error {
 		}
 		_ = stdout.Close()
 	}()
-	return <-started
+	if err := <-started; err != nil {
+		return err
+	}
+	c.handshake = firstLine(stdout)
+	return nil
+}
+
+// firstLine passes on the first line, or its first 4 KiB, and reads and drops all that follows.
+// go-plugin would stop reading at a line of 64 KiB, and the plugin would then block on its next write.
+func firstLine(stdout io.Reader) io.ReadCloser {
+	r, w := io.Pipe()
+	go func() {
+		lines := bufio.NewReader(stdout)
+		line, _ := lines.ReadSlice('\n') // go-plugin says what is wrong with less than a line.
+		_, _ = w.Write(line)
+		_ = w.Close()
+		_, _ = io.Copy(io.Discard, lines)
+	}()
+	return r
 }
 
 func (c *child) Wait(context.Context) error {
@@ -85,7 +105,7 @@ func (c *child) ID() string {
 }
 
 func (c *child) Name() string                  { return c.cmd.Args[0] }
-func (c *child) Stdout() io.ReadCloser         { return c.stdout }
+func (c *child) Stdout() io.ReadCloser         { return c.handshake }
 func (*child) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
 func (*child) Diagnose(context.Context) string { return "" }
 

@@ -20,10 +20,16 @@ import (
 	"github.com/treeline-nlp/treeline/plugin"
 )
 
+// stdout is the process's own, as a plugin in another language has it. Serve puts a pipe in os.Stdout.
+var stdout = os.Stdout
+
 // The test binary is also the plugin, and a host to be killed.
 func TestMain(m *testing.M) {
 	switch os.Args[len(os.Args)-1] {
 	case "as-fake":
+		plugin.Serve(loadFake)
+	case "as-shouter":
+		fmt.Print(strings.Repeat("a", 1<<20))
 		plugin.Serve(loadFake)
 	case "as-builtin":
 		plugin.Serve(plugin.LoadGrammar)
@@ -105,6 +111,9 @@ func (f *fake) act(word string, r *parserkit.Result) (tag string, err error) {
 	case "RUIN":
 		f.ruined.Store(true)
 		return "T", nil
+	case "SHOUT":
+		_, err := stdout.WriteString(strings.Repeat("a", 1<<20))
+		return "T", err
 	case "PID":
 		return strconv.Itoa(os.Getpid()), nil
 	case "PROBED":

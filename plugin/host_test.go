@@ -229,3 +229,9 @@ func BenchmarkRoundTrip(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*len(input)), "µs/sentence")
 }
+
+func TestAPluginMayPrintALineWithoutEnd(t *testing.T) {
+	check.Strings(t, []string{ask(start(t, self("as-fake"), plugin.Config{Timeout: 10 * time.Second}), "SHOUT")}, "T")
+	_, err := plugin.Start(t.Context(), self("as-shouter"), []byte("A"), plugin.Config{})
+	check.ErrorContains(t, err, "in place of the handshake")
+}
