@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go/protocol"
-	"github.com/segmentio/kafka-go/protocol/fetch"
+	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
 // Where a batch's header keeps its fields. Formats 0 and 1 share the first three.
@@ -45,11 +45,11 @@ type batch struct {
 // batches yields the whole batches of a fetch. The broker may cut the last one short.
 func (p fetchedPartition) batches() iter.Seq[batch] {
 	return func(yield func(batch) bool) {
-		upcoming := slices.SortedFunc(slices.Values(p.Aborted), func(a, b fetch.ResponseTransaction) int {
+		upcoming := slices.SortedFunc(slices.Values(p.AbortedTransactions), func(a, b kmsg.FetchResponseTopicPartitionAbortedTransaction) int {
 			return cmp.Compare(a.FirstOffset, b.FirstOffset)
 		})
 		aborting := map[int64]bool{}
-		for rest := p.Batches; len(rest) > atFormat; {
+		for rest := p.RecordBatches; len(rest) > atFormat; {
 			size := afterLength + int64(binary.BigEndian.Uint32(rest[atLength:]))
 			if size > int64(len(rest)) {
 				return

@@ -41,13 +41,11 @@ func TestEmptiedDamagedAndCutBatches(t *testing.T) {
 	}
 	b := brokertest.StartEmpty(t, kfake.SeedTopics(1, "t"))
 	write(b, 0, slices.Repeat([]string{"never fetched"}, 9)...)
-	b.Fake.ControlKey(int16(kmsg.Fetch), func(request kmsg.Request) (kmsg.Response, error, bool) {
-		b.Fake.KeepControl()
-		fetch, _ := request.(*kmsg.FetchRequest)
-		batches, known := log[fetch.Topics[0].Partitions[0].FetchOffset]
-		return &kmsg.FetchResponse{Version: fetch.Version, Topics: []kmsg.FetchResponseTopic{{
-			Topic: "t", Partitions: []kmsg.FetchResponseTopicPartition{{HighWatermark: 9, LastStableOffset: 9, RecordBatches: batches}},
-		}}}, nil, known
+	answerFetches(b, func(fetch asked) *answered {
+		if batches, known := log[fetch.FetchOffset]; known {
+			return endingAt(9, batches)
+		}
+		return nil
 	})
 	got := b.ReadAll("t")
 	check.Strings(t, values(got), "a", string(damaged), "b")

@@ -18,7 +18,7 @@ func FuzzBatches(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var covered []byte
-		for b := range (fetchedPartition{Batches: data}).batches() {
+		for b := range (fetchedPartition{RecordBatches: data}).batches() {
 			covered = append(covered, b.raw...)
 			if records, err := b.records(); err == nil && len(records) < b.count {
 				t.Errorf("%d of %d records are dropped in silence", b.count-len(records), b.count)

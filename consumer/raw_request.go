@@ -10,7 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
-// rawRequest carries, on kafka-go's connection, the two requests for which its own messages will not do. It reads a
+// rawRequest carries, on kafka-go's connection, the requests for which its own messages will not do. It reads a
 // heartbeat's response with the fields in the wrong order, and so sees no error; and its OffsetFetch cannot wait for transactions.
 type rawRequest struct {
 	kmsg.Request

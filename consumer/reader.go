@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"sync"
 	"time"
 
@@ -16,10 +17,9 @@ import (
 type Reader struct {
 	source *source
 
-	mu sync.Mutex
-	// handled holds, for each partition, the offset before which every record has been handled.
-	handled map[int]int64
-	// changed is closed and replaced whenever handled changes.
+	mu       sync.Mutex
+	progress map[int]progress
+	// changed is closed and replaced whenever progress changes.
 	changed chan struct{}
 	// added tells Run that Sync has seen a partition which Run has not.
 	added chan struct{}
@@ -28,9 +28,17 @@ type Reader struct {
 	stop    context.CancelCauseFunc
 }
 
+// progress is how far a Reader has got in one partition.
+type progress struct {
+	// Every record before next has been handled, and there is none from there to emptyTo.
+	next, emptyTo int64
+	// rewinds counts the times that the log was found to have been cut.
+	rewinds int
+}
+
 // NewReader returns a Reader, which does nothing until Run is called.
 func NewReader(cfg Config) *Reader {
-	r := &Reader{source: newSource(cfg), handled: map[int]int64{}, changed: make(chan struct{}), added: make(chan struct{}, 1)}
+	r := &Reader{source: newSource(cfg), progress: map[int]progress{}, changed: make(chan struct{}), added: make(chan struct{}, 1)}
 	r.stopped, r.stop = context.WithCancelCause(context.Background())
 	return r
 }
@@ -71,7 +79,8 @@ func (r *Reader) Run(ctx context.Context, handle func(Record) error) error {
 			if offset, given := r.source.Offsets[running]; given {
 				c.next = offset
 			}
-			c.moved = func(next, _ int64) { r.advance(c.partition, next) }
+			c.moved = func(next, _ int64) { r.advance(c.partition, next, next) }
+			c.exhausted = func(end int64) { r.advance(c.partition, c.next, end) }
 			cursors.Go(func() { c.run(ctx) })
 		}
 		select {
@@ -86,11 +95,16 @@ func (r *Reader) Run(ctx context.Context, handle func(Record) error) error {
 	return failure
 }
 
-func (r *Reader) advance(partition int, next int64) {
+func (r *Reader) advance(partition int, next, emptyTo int64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.stopped.Err() == nil {
-		r.handled[partition] = next
+		p := r.progress[partition]
+		if next < p.next {
+			p.emptyTo, p.rewinds = next, p.rewinds+1
+		}
+		p.next, p.emptyTo = next, max(p.emptyTo, emptyTo)
+		r.progress[partition] = p
 		close(r.changed)
 		r.changed = make(chan struct{})
 	}
@@ -103,6 +117,9 @@ func (r *Reader) Sync(ctx context.Context) error {
 	asking, stopAsking := context.WithCancel(ctx)
 	defer stopAsking()
 	defer context.AfterFunc(r.stopped, stopAsking)()
+	r.mu.Lock()
+	before := maps.Clone(r.progress)
+	r.mu.Unlock()
 	ends, err := r.ends(asking)
 	if err != nil && ctx.Err() == nil && r.stopped.Err() != nil {
 		return context.Cause(r.stopped)
@@ -111,10 +128,13 @@ func (r *Reader) Sync(ctx context.Context) error {
 	}
 	for partition := 0; partition < len(ends); {
 		r.mu.Lock()
-		next, started := r.handled[partition]
+		p, started := r.progress[partition]
 		changed := r.changed
 		r.mu.Unlock()
-		if started && next >= ends[partition] {
+		if p.rewinds > before[partition].rewinds {
+			return r.Sync(ctx) // The log may now end before the offset that is waited for.
+		}
+		if started && p.emptyTo >= ends[partition] {
 			partition++
 			continue
 		}
