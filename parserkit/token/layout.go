@@ -12,7 +12,7 @@ const (
 	usualWrap = 60
 	// A line with more than mostWrappedWords is a whole paragraph, as a word processor saves it.
 	mostWrappedWords = 40
-	bullets          = "-*•◦▪‣·–#"
+	bullets          = "-*·–#" + inlineBullets
 )
 
 // breaksAtLineEnd tells a heading or a list item, which ends with its line, from a line that was wrapped.
@@ -35,7 +35,7 @@ func (r *Reader) breaksAtLineEnd(d *draft) bool {
 	needed := end.column + 1 + r.runWidth(1)
 	width := max(r.width, r.lineWidth(1))
 	switch {
-	case opensSentence(next.Text) && isTitleCase(next.Text):
+	case isTitleCase(next.Text) && r.opensSentence(1):
 		return needed <= max(width, usualWrap)
 	case startsWith(next.Text, unicode.IsUpper) || r.startsListItem(1):
 		return needed*2 <= width || needed*4 <= width*3 && isCapitalised(d.tokens)
@@ -70,7 +70,7 @@ func (r *Reader) lineWidth(at int) int {
 	width := 0
 	for it := r.peek(at); it.kind == word && width < widestWrap; it = r.peek(at) {
 		if it.gap != "" || it.column > widestWrap {
-			width = it.column
+			width = max(width, it.column)
 		}
 		at++
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -22,10 +23,13 @@ type Reader struct {
 	Idle func() bool
 
 	scanner
+	draft draft
 	// width is the longest line so far of the paragraph.
 	width int
 	// unwrapped says that a line since the last blank one was too long to have been wrapped.
 	unwrapped bool
+	// lastMarker is that of the paragraph's last list item.
+	lastMarker marker
 }
 
 // NewReader returns a Reader that reads from r.
@@ -51,34 +55,62 @@ func (r *Reader) Read() (Sentence, error) {
 type draft struct {
 	first      item
 	startsLine bool
-	text       strings.Builder
+	text       []byte
 	tokens     []Token
+	hasWords   bool
+	// isItem says that the sentence starts with a list's marker. afterMarker counts the tokens up to the end of the last marker.
+	isItem      bool
+	afterMarker int
+}
+
+// startDraft reuses the memory of the last.
+func (r *Reader) startDraft() *draft {
+	r.draft = draft{first: r.peek(0), text: r.draft.text[:0], tokens: r.draft.tokens[:0]}
+	return &r.draft
+}
+
+func (d *draft) sentence(start int) Sentence {
+	return Sentence{Text: string(d.text), Start: start, Line: d.first.line, Tokens: append([]Token(nil), d.tokens...)}
 }
 
 func (d *draft) add(it item) {
-	d.text.WriteString(it.gap)
-	d.text.WriteString(it.Text)
+	d.text = append(append(d.text, it.gap...), it.asTyped()...)
 	if it.kind == word {
 		d.tokens = append(d.tokens, it.Token)
+		d.hasWords = d.hasWords || startsWith(it.Text, unicode.IsLetter)
 	}
 }
 
-func (d *draft) last() string { return d.tokens[len(d.tokens)-1].Text }
+// last returns the text of the last token, if there is one.
+func (d *draft) last() string {
+	if len(d.tokens) == 0 {
+		return ""
+	}
+	return d.tokens[len(d.tokens)-1].Text
+}
 
-func (d *draft) isFull() bool { return len(d.tokens) >= maxTokens || d.text.Len() >= maxBytes }
+// beforeLast returns the token before the last, if there is one.
+func (d *draft) beforeLast() Token {
+	if len(d.tokens) < 2 {
+		return Token{End: -1}
+	}
+	return d.tokens[len(d.tokens)-2]
+}
+
+func (d *draft) isFull() bool { return len(d.tokens) >= maxTokens || len(d.text) >= maxBytes }
 
 func (r *Reader) readLine() (Sentence, error) {
-	d := draft{first: r.peek(0)}
+	d := r.startDraft()
+	r.lastMarker = marker{}
 	for r.peek(0).kind == word {
-		d.add(r.takeToken(len(d.tokens) == 0))
+		r.extend(d)
 	}
 	end := r.take()
-	d.text.WriteString(end.gap)
-	if end.kind == textEnd && (d.text.Len() == 0 || !errors.Is(r.err, io.EOF)) {
+	d.text = append(d.text, end.gap...)
+	if end.kind == textEnd && (len(d.text) == 0 || !errors.Is(r.err, io.EOF)) {
 		return Sentence{}, r.err
 	}
-	start := d.first.Start - utf8.RuneCountInString(d.first.gap)
-	return Sentence{Text: d.text.String(), Start: start, Line: d.first.line, Tokens: d.tokens}, nil
+	return d.sentence(d.first.Start - utf8.RuneCountInString(d.first.gap)), nil
 }
 
 func (r *Reader) readSentence() (Sentence, error) {
@@ -88,17 +120,17 @@ func (r *Reader) readSentence() (Sentence, error) {
 	if r.peek(0).kind == textEnd {
 		return Sentence{}, r.err
 	}
-	d := draft{first: r.takeToken(true)}
+	d := r.startDraft()
 	d.startsLine = d.first.column == utf8.RuneCountInString(d.first.gap)
-	d.first.gap = ""
-	d.add(d.first)
-	for !d.isFull() && !r.endsSentence(&d) {
-		r.extend(&d)
+	r.queue[r.head].gap = ""
+	r.extend(d)
+	for !d.isFull() && !r.endsSentence(d) {
+		r.extend(d)
 	}
 	if r.err != nil && !errors.Is(r.err, io.EOF) && r.peek(0).kind == textEnd {
 		return Sentence{}, r.err
 	}
-	return Sentence{Text: d.text.String(), Start: d.first.Start, Line: d.first.line, Tokens: d.tokens}, nil
+	return d.sentence(d.first.Start), nil
 }
 
 // extend adds the next token, which the caller has seen, to d.
@@ -106,7 +138,11 @@ func (r *Reader) extend(d *draft) {
 	if r.peek(0).kind == lineEnd {
 		d.add(r.takeLineEnd())
 	}
-	d.add(r.takeToken(false))
+	if r.mode == Tokens {
+		d.add(r.take())
+	} else if !r.takeMarker(d) {
+		d.add(r.takeToken(d))
+	}
 }
 
 func (r *Reader) takeLineEnd() item {
@@ -114,7 +150,7 @@ func (r *Reader) takeLineEnd() item {
 	r.width = max(r.width, min(end.column, widestWrap))
 	r.unwrapped = r.unwrapped || end.runs > mostWrappedWords
 	if end.column == utf8.RuneCountInString(end.gap) {
-		r.width, r.unwrapped = 0, false
+		r.width, r.unwrapped, r.lastMarker = 0, false, marker{}
 	}
 	return end
 }

@@ -28,7 +28,11 @@ var (
 // splitRun cuts text that has no space in it into pieces that add up to it.
 // A full stop is always a piece of its own: whether it belongs to an abbreviation depends on what follows.
 func splitRun(run string, emit func(string)) {
-	marks := runMarks{address: strings.Contains(run, "@"), url: strings.ContainsAny(run, "/:.")}
+	if isPlainWord(run) && lookUp(fusedWords, run) == 0 {
+		emit(run)
+		return
+	}
+	marks := runMarks{address: strings.Contains(run, "@"), url: strings.ContainsAny(run[:len(run)-min(1, len(run))], "/:.")}
 	for at := 0; at < len(run); {
 		rest := run[at:]
 		before, _ := utf8.DecodeLastRuneInString(run[:at])
@@ -48,6 +52,16 @@ func splitRun(run string, emit func(string)) {
 	}
 }
 
+// isPlainWord reports whether text is all ASCII letters, as most runs are.
+func isPlainWord(text string) bool {
+	for _, c := range []byte(text) {
+		if lower := c | 0x20; lower < 'a' || lower > 'z' {
+			return false
+		}
+	}
+	return text != ""
+}
+
 // runMarks spare most runs the patterns that they cannot match.
 type runMarks struct{ address, url bool }
 
@@ -55,6 +69,9 @@ type runMarks struct{ address, url bool }
 func (m runMarks) specialLength(text string, first, before rune) int {
 	head := text[:min(len(text), window)]
 	if isWordStart(first) {
+		if (before == '.' || before == '”') && isNoteNumber(text) {
+			return len(text)
+		}
 		return m.specialWordLength(text, head, first)
 	}
 	if len(text) == 1 {
@@ -75,7 +92,7 @@ func (m runMarks) specialLength(text string, first, before rune) int {
 		return 1 + prefixLength(text[1:], isWordPart)
 	case first == '+':
 		return len(phoneNumber.FindString(head))
-	case first == '.' && unicode.IsDigit(second) && !strings.ContainsRune(`.)]"”’`, before):
+	case first == '.' && unicode.IsDigit(second) && !strings.ContainsRune(`.)]"”’%`, before):
 		return 1 + prefixLength(text[1:], unicode.IsDigit)
 	}
 	if n := len(elision.FindString(head)); n > 0 && !startsWith(text[n:], isWordPart) && !startsWith(text[n:], isApostrophe) {
@@ -143,6 +160,9 @@ func markLength(text string, first rune) int {
 		n = prefixLength(text, func(r rune) bool { return r == '?' || r == '!' })
 	case '.', '-', '*', '=', '`', '~', '…':
 		n = prefixLength(text, func(r rune) bool { return r == first })
+	}
+	if strings.ContainsRune(superscripts, first) {
+		return prefixLength(text, func(r rune) bool { return strings.ContainsRune(superscripts, r) })
 	}
 	last := max(0, n-utf8.RuneLen(first))
 	if first < utf8.RuneSelf && !startsWith(text[last+1:], func(r rune) bool { return r >= utf8.RuneSelf }) {

@@ -3,6 +3,7 @@ package token
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -27,16 +28,20 @@ const (
 	textEnd
 )
 
-// item is a token or an end. The gaps and texts of all items, in order, are the whole input.
+// item is a token or an end. The gaps and texts of all items, in order and as typed, are the whole input.
 type item struct {
 	Token
 	kind kind
 	gap  string
+	// typed is set for a word that a line end broke. Text is then the whole word.
+	typed string
 	// line is counted from 1. column is the number of code points before the item on that line.
 	line, column int
 	// runs counts the stretches without a space on that line, up to the item's own.
 	runs int
 }
+
+func (it *item) asTyped() string { return cmp.Or(it.typed, it.Text) }
 
 // scanner is a queue of items that reads no further than it is asked to look.
 type scanner struct {
@@ -46,6 +51,8 @@ type scanner struct {
 
 	queue []item
 	head  int
+	// held counts the items at the queue's end that cannot be seen yet, because the next line may have the rest of their word.
+	held int
 
 	offset, line, column int
 	lineBytes, runs      int
@@ -54,7 +61,7 @@ type scanner struct {
 }
 
 func (s *scanner) peek(i int) item {
-	for s.head+i >= len(s.queue) {
+	for s.head+i >= len(s.queue)-s.held {
 		s.scan()
 	}
 	return s.queue[s.head+i]
@@ -71,12 +78,13 @@ func (s *scanner) take() item {
 
 // wouldWait reports whether peek(i) has to ask the source for more.
 func (s *scanner) wouldWait(i int) bool {
-	return s.head+i >= len(s.queue) && s.in.Buffered() == 0 && s.err == nil
+	return s.head+i >= len(s.queue)-s.held && s.in.Buffered() == 0 && s.err == nil
 }
 
 // scan reads up to the next space.
 func (s *scanner) scan() {
 	for s.err == nil {
+		s.readPrintable()
 		r, size, err := s.in.ReadRune()
 		if s.err = err; err != nil {
 			break
@@ -84,8 +92,9 @@ func (s *scanner) scan() {
 		if r == '\n' && s.afterCR {
 			s.afterCR = false
 			s.offset++
-			if s.mode == Text {
-				s.gap = append(s.gap, '\n')
+			// If the CR has been taken, it stood between two sentences, and is in neither's text.
+			if s.head < len(s.queue) {
+				s.queue[len(s.queue)-1].Text = "\r\n"
 			}
 			continue
 		}
@@ -112,7 +121,21 @@ func (s *scanner) scan() {
 	if errors.Is(s.err, io.EOF) {
 		s.endRun()
 	}
+	s.held = 0
 	s.push(textEnd, "")
+}
+
+// readPrintable adds to the run the printable ASCII that is next in the buffer, which needs none of the checks in scan.
+func (s *scanner) readPrintable() {
+	buffered, _ := s.in.Peek(s.in.Buffered())
+	n := 0
+	for n < len(buffered) && ' ' < buffered[n] && buffered[n] <= '~' {
+		n++
+	}
+	if n > 0 && s.lineBytes+n <= maxBytes {
+		s.run, s.lineBytes, s.afterCR = append(s.run, buffered[:n]...), s.lineBytes+n, false
+		_, _ = s.in.Discard(n)
+	}
 }
 
 func (s *scanner) check(r rune, size int) error {
@@ -152,6 +175,7 @@ func (s *scanner) endRun() {
 		s.push(word, run)
 		return
 	}
+	first := len(s.queue)
 	if bytes.HasSuffix(s.gap, []byte{escape}) {
 		if code := colourCode.FindString(run); code != "" {
 			s.push(word, code)
@@ -165,9 +189,25 @@ func (s *scanner) endRun() {
 			s.push(word, piece)
 		}
 	})
+	if s.mode != Text {
+		return
+	}
+	pieces := len(s.queue) - first
+	if s.held > 0 && pieces > 0 && s.queue[first-1].kind == lineEnd {
+		s.mend(first-s.held, first)
+	}
+	// A URL keeps its last hyphen, and is never mended.
+	if s.held = brokenItems(run); s.held > pieces || s.held == 2 && len(s.queue[len(s.queue)-1].Text) > len("‐") {
+		s.held = 0
+	}
 }
 
 func (s *scanner) endLine(r rune) {
+	if s.held > 0 && s.queue[len(s.queue)-1].kind == word && !endsParagraph(r) {
+		s.held++
+	} else {
+		s.held = 0
+	}
 	s.push(lineEnd, string(r))
 	if endsParagraph(r) {
 		s.push(lineEnd, "")

@@ -12,34 +12,107 @@ const (
 	closers    = `"'”’)]}»›」』）`
 	openers    = `"'“‘([{«‹„` + "`"
 	continuers = ",;:"
+	dashes     = "-–—"
 )
+
+// subjects start a sentence in informal text, and seldom follow an abbreviation or a title.
+var subjects = listOf(`i it we you they he she my this there thanks thank please but so if what how why do does can would any anyone
+	im ive ill lets`)
 
 // endsSentence decides whether d is complete. It may first add the quotes and notes that follow a full stop.
 // If it says no, a word of the same paragraph comes next.
 func (r *Reader) endsSentence(d *draft) bool {
+	if len(d.tokens) > d.afterMarker && r.endsAtMark(d) {
+		return true
+	}
+	at := 0
+	if r.peek(0).kind == lineEnd {
+		at = 1
+	}
+	if r.peek(at).kind != word {
+		return true
+	}
+	return len(d.tokens) > d.afterMarker && (r.startsItem(d, at) || r.endsUnmarked(d, at)) || at == 1 && r.breaksAtLineEnd(d)
+}
+
+// endsAtMark decides for a last token that is a stop or ends in one.
+func (r *Reader) endsAtMark(d *draft) bool {
 	last := d.last()
+	if c := last[len(last)-1]; c < utf8.RuneSelf && c != '.' && c != '?' && c != '!' && c != ']' {
+		return false
+	}
 	switch {
+	case last == "." && r.spacedDots() > 0:
+		return r.endsAtSpacedDots(d)
 	case isEllipsis(last):
-		r.takeClosers(d)
-		if r.nextOpensSentence() {
-			return true
-		}
+		return r.endsAfterEllipsis(d)
 	case consistsOf(last, stops+wideStops):
-		if r.endsAfterStop(d, last) {
-			return true
-		}
-	case len(d.tokens) > 1 && strings.HasSuffix(last, ".") && !leadingAbbreviations.has(last[:len(last)-1]):
-		if r.nextOpensSentence() {
-			return true
-		}
+		return r.endsAfterStop(d, last)
+	case strings.HasSuffix(last, "."):
+		return r.endsAfterAbbreviation(d, last[:len(last)-1])
 	}
-	if next := r.peek(0); next.kind != lineEnd {
-		return next.kind == textEnd
+	return false
+}
+
+func (r *Reader) endsAfterAbbreviation(d *draft, short string) bool {
+	if leadsOn(short) || len(d.tokens) == 1 && !strings.EqualFold(short, "id") && !strings.EqualFold(short, "ibid") {
+		return false
 	}
-	return r.peek(1).kind != word || r.breaksAtLineEnd(d)
+	r.takeClosers(d)
+	closed := !strings.HasSuffix(d.last(), ".")
+	r.takeNotes(d)
+	if r.nextOpensSentence() {
+		return true
+	}
+	next, _ := r.nextWord(0)
+	if strings.EqualFold(short, "a.m") || strings.EqualFold(short, "p.m") {
+		const longestOpening = 5 // "At 5 a.m." is no sentence.
+		return titles.has(next.Text) && (len(d.tokens) > longestOpening || !linkers.has(d.first.Text))
+	}
+	return short == "etc" && !closed && isTitleCase(next.Text)
+}
+
+func (r *Reader) endsAfterEllipsis(d *draft) bool {
+	const shortest = 5
+	before := d.beforeLast()
+	trailsOff := before.End == d.tokens[len(d.tokens)-1].Start && len(d.tokens) >= shortest && !linkers.has(before.Text)
+	r.takeClosers(d)
+	next, at := r.nextWord(0)
+	if trailsOff && (next.gap != "" || at > 0) && (next.Text == "I" || isTitleCase(next.Text)) {
+		return true
+	}
+	return (d.hasWords || next.kind != word) && r.nextOpensSentence()
+}
+
+// spacedDots counts the full stops that come next, each after a space, up to three.
+func (r *Reader) spacedDots() int {
+	n := 0
+	for it, at := r.nextWord(0); n < 3 && it.Text == "." && (it.gap != "" || it.column == 0); it, at = r.nextWord(at + 1) {
+		n++
+	}
+	return n
+}
+
+// endsAtSpacedDots is asked at the first dot of ". . .". Of four, one is a full stop: the first, if it touches its word.
+func (r *Reader) endsAtSpacedDots(d *draft) bool {
+	dots, at := r.spacedDots(), -1
+	for range dots + 1 {
+		_, at = r.nextWord(at + 1)
+	}
+	if dots == 3 && d.hasWords && d.beforeLast().End == d.tokens[len(d.tokens)-1].Start && startsWith(r.peek(at).Text, unicode.IsUpper) {
+		return true
+	}
+	for range dots {
+		r.extend(d)
+	}
+	if dots == 2 || !d.hasWords {
+		return r.endsAfterEllipsis(d)
+	}
+	return r.endsAfterStop(d, ".")
 }
 
 func (r *Reader) endsAfterStop(d *draft, stop string) bool {
+	before := d.beforeLast().Text
 	inAside := r.takeClosers(d) && !consistsOf(d.first.Text, "([")
 	bare := d.last() == stop
 	noted := r.takeNotes(d)
@@ -54,13 +127,30 @@ func (r *Reader) endsAfterStop(d *draft, stop string) bool {
 	case at == 0 && next.gap == "" && !noted:
 		return isTitleCase(next.Text) && len(d.tokens) > 2
 	case inAside && stop != ".":
-		return opensSentence(next.Text)
+		return r.opensSentence(at) || isTitleCase(next.Text) && strings.HasSuffix(next.Text, "ly")
 	case startsWith(next.Text, unicode.IsLower):
-		// People who write in small letters also start their sentences with them.
-		informal := startsWith(d.first.Text, unicode.IsLower)
-		return bare && informal || stop == "." && bare && followsLongWord(d) || hasInnerCapital(next.Text)
+		return hasInnerCapital(next.Text) || bare && r.startsInSmallLetters(d, before, stop, at)
+	case !bare && !inAside && !noted && r.namesSpeaker(at, stop == "."):
+		return false
+	case stop != "." && (next.Text == "(" || consistsOf(next.Text, dashes)):
+		// The mark was part of a title: "Oklahoma! (1955)".
+		after := r.peek(at + 1).Text
+		return !startsWith(after, unicode.IsDigit) && (next.Text == "(" || !startsWith(after, unicode.IsLower))
 	}
 	return true
+}
+
+// startsInSmallLetters reports whether a sentence starts at an index, after a word and a stop, though it has no capital.
+func (r *Reader) startsInSmallLetters(d *draft, before, stop string, at int) bool {
+	const longestAbbreviation = 5
+	switch {
+	case startsWith(d.first.Text, unicode.IsLower):
+		return true // People who write in small letters also start their sentences with them.
+	case stop == ".":
+		return letters(before) > longestAbbreviation || subjects.has(r.peek(at).Text)
+	}
+	verb, _ := r.nextWord(at + 1)
+	return len(stop) > 1 || subjects.has(r.peek(at).Text) && len(d.tokens) > 2 && !sayings.has(verb.Text) && !speechVerbs.has(verb.Text)
 }
 
 // takeClosers adds the quotes and brackets that close on the last token, and reports whether the last was a bracket.
@@ -76,46 +166,6 @@ func (r *Reader) takeClosers(d *draft) bool {
 	return d.last() == ")" || d.last() == "]"
 }
 
-// takeNotes adds the emoji and the citations, such as [12], that follow a sentence's end.
-func (r *Reader) takeNotes(d *draft) (found bool) {
-	for !d.isFull() {
-		next, at := r.nextWord(0)
-		length := 0
-		if next.Text == "[" && (at == 0 || d.first.Text != "[") {
-			length = r.citationLength(at)
-		} else if next.kind == word && at == 0 && isFace(next.Text) {
-			length = 1
-		}
-		if length == 0 {
-			break
-		}
-		for end := r.peek(at + length - 1).End; d.tokens[len(d.tokens)-1].End < end; {
-			r.extend(d)
-		}
-		found = true
-	}
-	return found
-}
-
-// citationLength returns the number of items in the citation whose [ is at start, or 0 if it is none.
-func (r *Reader) citationLength(start int) int {
-	const longest = 8
-	cites := false
-	for at := start; at < start+longest; {
-		var it item
-		switch it, at = r.nextWord(at + 1); {
-		case it.kind != word:
-			return 0
-		case it.Text == "]" && cites:
-			return at + 1 - start
-		case it.Text == "]":
-			return 0
-		}
-		cites = startsWith(it.Text, unicode.IsDigit) || strings.EqualFold(it.Text, "needed")
-	}
-	return 0
-}
-
 // nextOpensSentence is also true if no word follows.
 func (r *Reader) nextOpensSentence() bool {
 	next, at := r.nextWord(0)
@@ -123,27 +173,36 @@ func (r *Reader) nextOpensSentence() bool {
 		return true
 	}
 	if consistsOf(next.Text, openers) && (next.gap != "" || at > 0) {
-		next = r.peek(at + 1)
+		at++
 	}
-	return opensSentence(next.Text)
+	return r.opensSentence(at)
 }
 
-// followsLongWord reports whether the word before the stop is too long to be an unknown abbreviation.
-func followsLongWord(d *draft) bool {
-	const longestAbbreviation = 5
-	return len(d.tokens) > 1 && letters(d.tokens[len(d.tokens)-2].Text) > longestAbbreviation
+// opensSentence reports whether the word at an index has a capital that only the start of a sentence explains.
+// "A" is as often an initial.
+func (r *Reader) opensSentence(at int) bool {
+	text := r.peek(at).Text
+	if !startsWith(text, unicode.IsUpper) || !starters.has(text) {
+		return false
+	}
+	after, at := r.nextWord(at + 1)
+	if after.Text == "." && after.gap == "" { // "No. 5" and "So. 2d" are abbreviations.
+		number, _ := r.nextWord(at + 1)
+		return text != "A" && !startsWith(number.Text, unicode.IsDigit)
+	}
+	return text != "A" || startsWith(after.Text, unicode.IsLower)
 }
 
 // hasInnerCapital finds the names that start a sentence with a small letter: "mRNA", "iPhone".
 func hasInnerCapital(text string) bool { return strings.ContainsFunc(text, unicode.IsUpper) }
 
-func isEllipsis(text string) bool { return text != "." && consistsOf(text, ".…") || text == "[...]" }
+func isEllipsis(text string) bool { return text != "." && consistsOf(text, ".…") || isOmission(text) }
 
-func isFace(text string) bool {
-	first, _ := utf8.DecodeRuneInString(text)
-	const firstEmoji = 0x1f300
-	return first >= firstEmoji && unicode.IsSymbol(first) || first == '❤' || first == '☺' ||
-		len(text) > 1 && !isWordStart(first) && emoticon.FindString(text) == text
+func consistsOf(text, marks string) bool {
+	for _, r := range text {
+		if !strings.ContainsRune(marks, r) {
+			return false
+		}
+	}
+	return text != ""
 }
-
-func consistsOf(text, marks string) bool { return text != "" && strings.Trim(text, marks) == "" }

@@ -34,7 +34,8 @@ func (m Mode) Validate() error {
 	return fmt.Errorf("unknown input mode %q: use text, lines or tokens", m)
 }
 
-// Token is a word or a punctuation mark, exactly as it was typed.
+// Token is a word or a punctuation mark, exactly as it was typed. The one exception is a word that a hyphen and a line end
+// broke in running text: its Text is the whole word, and its offsets span both halves.
 type Token struct {
 	Text string
 	// Start and End count code points from the start of the whole text. End is not included.

@@ -81,10 +81,52 @@ var sentenceCases = []string{
 	"lunch was great! 😋 | see you. | ok?",
 	"It was first seen by Ng et al. in mice. | mRNA levels fell approx. 5%. | We chose plan B. | It failed.",
 	"1. Open the valve. | 2. Close it.",
+
+	// Speakers
+	`“Where is it?” Mrs. Dale whispered. | ‘Run!’ Captain O’Neil yelled at them. | "Is it on?" The driver asked. | "It is." Bo said.`,
+	`"Stop!" | Bo said nothing. | "Who?" Anna asked, looking up. | "Go!" | Bo ran off. | "So?" | Bo replied, "It is late."`,
+	`"No." | Bo sighed.`,
+
+	// Citations and other abbreviations
+	"See 42 U.S.C. § 1983; Doe v. Roe, 45 F. Supp. 2d 100 (S.D.N.Y. 2001), cert. denied. | Id. at 5. | Id. | The rule is old.",
+	"It arose in Ohio. | Pub. L. No. 99-1, 100 Stat. 7 (1986). | Mass. Gen. Laws ch. 9, § 2 governs. | Fed. R. Evid. 401 does not.",
+	"Hall v. Bd. of Educ., 700 So. 2d 1 (Fla. Dist. Ct. App. 1997), cites 9 Mercer Envtl. Rptr. 12. | It is wrong.",
+	"Rates were raised by the Fed. | Markets fell. | He saw Ann. | 300 people came. | He joined the U.S. Army. | 200 died.",
+	"Ask Ellen I. Park. | So did you and I. | Was it World War I. | Germany lost. | Take vitamin D. | Patients improved.",
+	"By 6 a.m. Dr. Cole was up. | She went to bed again at 9 P.M. | Dr. Moss stayed in the U.K. | A storm came to N°. 12 that night.",
+
+	// Notes
+	`It binds DNA.12 | Cells die.3-5 | It grew 5%.8,9 | Ng et al.3 saw it. | It fell.[a] | It held.† | It ran.¹,² | "Fine."4`,
+	"It did.(6) | Go.",
+	"It was late. […] | Snow fell. | It is 3.5 m from libc.so.6 Road.",
+
+	// Ellipses
+	"The thing is . . . I forgot. | It went on and on . . . . | Rain fell. | . . . Snow followed it. . . .",
+	"We waited for a long time... | Rain fell. | Well... I knew.",
+
+	// No capitals, and no stops
+	"We saw Bo. | it was late!! | nobody came. | Did it hurt? he asked. | She was in Oklahoma! (1955) too.",
+	"The harbour at Leith | Photo: Ada Moss | In the morning it was calm. | See http://a.org/b | Boats are listed.",
+	"Boats are listed. | ------ | Fine :) | Thanks",
+	"An interview with Bo | Monday, May 5, 2025",
+	"Salt and Stone: | A History of Harbours",
+}
+
+// listCases can change when they are wrapped, since a number at a line's start is an item.
+var listCases = []string{
+	"1.) Wash it | 2.) Dry it",
+	"1) A book | 2) A plan. | Keep it | 3) A map",
+	"• 4. Red wine | • 5. White wine",
+	"Do this: | a. Turn to page 2. | Read it | b. Rest",
+	"We need | 1. A rope | 2. A lamp",
+	"Needs: | i. Food | ii. Water | iii. Air",
+	"1. Divide by 2. | Add one. | 2. Go to step 3. | Stop.",
+	"Bring: 1. a rope, 2. a lamp, and 3. a map. | Take (a) this or (b) that.",
+	"The score was: 1. | Then we left. | Set a to 1. | Set b to 2. | Run it.",
 }
 
 func TestSentences(t *testing.T) {
-	for _, want := range sentenceCases {
+	for _, want := range slices.Concat(sentenceCases, listCases) {
 		sentences, err := token.Split(strings.ReplaceAll(want, "| ", ""), token.Text)
 		var texts []string
 		for _, s := range sentences {
@@ -115,6 +157,49 @@ func TestLayout(t *testing.T) {
 	}
 }
 
+func TestContractionsWithoutApostrophes(t *testing.T) {
+	for text, want := range map[string]string{
+		"im late, ive run and youre right":       "i m late , i ve run and you re right",
+		"Its fine. ill call. lets go. WE CANT":   "It s fine . | i ll call . | let s go . | WE CA NT",
+		"id say its a bug so it wont run":        "i d say it s a bug so it wo nt run",
+		"its tail is ill, as is his wont":        "its tail is ill , as is his wont",
+		"she lets go of its up-to-date id":       "she lets go of its up - to - date id",
+		"Im letzten Jahr waren wir im Haus Hes.": "Im letzten Jahr waren wir im Haus Hes .",
+	} {
+		if got := split(t, text, token.Text); got != want {
+			t.Errorf("\n got %s\nwant %s", got, want)
+		}
+	}
+}
+
+// brokenWords have a slash for the line end.
+var brokenWords = map[string]string{
+	"har-/bour's": "harbour 's", "HAR-/BOUR": "HARBOUR", "Edin-/burgh,": "Edinburgh ,", "in-/ter-/nal": "internal", "re- /  turn": "return",
+	"well\u00ad/spring": "wellspring", "high-/ly": "highly", "un-/known": "unknown", "could-/n't": "could n't",
+	"well-/known": "well - known", "salt-/based": "salt - based", "non-/stop": "non-stop", "anti-/French": "anti-French",
+	"RNA-/seq": "RNA - seq", "up-to-/date": "up - to - date", "pre-/and": "pre - and", "10-/20": "10 - 20", "so -/on": "so - on",
+	"www.a.org/b-/c": "www.a.org/b- c", "har-//bour": "har - | bour",
+}
+
+func TestAWordThatALineEndBrokeIsOneToken(t *testing.T) {
+	for broken, want := range brokenWords {
+		for _, end := range []string{"\n", "\r\n", "\r"} {
+			text := "A " + strings.NewReplacer("g/", "g/", "/", end).Replace(broken) + " b"
+			if got := split(t, text, token.Text); got != "A "+want+" b" {
+				t.Errorf("%q gives %s", text, got)
+			}
+		}
+	}
+	got, err := token.Split("A har-\r\nbour.", token.Text)
+	want := []token.Sentence{{Text: "A har-\r\nbour.", Line: 1, Tokens: []token.Token{{"A", 0, 1}, {"harbour", 2, 12}, {".", 12, 13}}}}
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+	if got := split(t, "har-\nbour", token.Lines); got != "har - | bour" {
+		t.Errorf("lines give %s", got)
+	}
+}
+
 func TestAParagraphALineEndsWithItsLine(t *testing.T) {
 	paragraph := strings.Repeat("Dogs bark . ", 20)
 	const caption = "A dog of the kind that barks at every passing cart in the town where it lives"
@@ -125,20 +210,24 @@ func TestAParagraphALineEndsWithItsLine(t *testing.T) {
 }
 
 func TestWrappingChangesNothing(t *testing.T) {
-	text := "Last week Anna Berg told Mr. Stone that New York City - not Boston - would host The Open in 2030. " +
-		strings.NewReplacer("| ", "", "😋 ", "").Replace(strings.Join(sentenceCases, " "))
-	want := split(t, text, token.Text)
-	for width := 20; width <= 100; width++ {
-		lines := []string{""}
-		for word := range strings.FieldsSeq(text) {
-			if last := &lines[len(lines)-1]; len([]rune(*last+word)) <= width {
-				*last += word + " "
-			} else {
-				lines = append(lines, word+" ")
+	const start = "Last week Anna Berg told Mr. Stone that New York City - not Boston - would host The Open in 2030. "
+	for _, sentences := range sentenceCases {
+		text := start + strings.NewReplacer("| ", "", "😋 ", "").Replace(sentences)
+		want := split(t, text, token.Text)
+		for width := 20; width <= 100; width++ {
+			lines := []string{""}
+			for word := range strings.FieldsSeq(text) {
+				if last := &lines[len(lines)-1]; len([]rune(*last+word)) <= width {
+					*last += word + " "
+				} else {
+					lines = append(lines, word+" ")
+				}
 			}
-		}
-		if got := split(t, strings.Join(lines, []string{"\n", "\r\n", "\r"}[width%3]), token.Text); got != want {
-			t.Fatalf("at width %d:\n got %s\nwant %s", width, got, want)
+			wrapped := strings.Join(lines, []string{"\n", "\r\n", "\r"}[width%3])
+			if got := split(t, wrapped, token.Text); got != want {
+				t.Errorf("%q:\n got %s\nwant %s", wrapped, got, want)
+				break
+			}
 		}
 	}
 }

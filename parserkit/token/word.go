@@ -8,9 +8,6 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// longestListed is the length in bytes beyond which a word is in none of the word lists.
-const longestListed = 24
-
 func isWordStart(r rune) bool {
 	// U+2139 is a letter to Unicode and an emoji to everyone else.
 	return unicode.IsLetter(r) && r != 'ℹ' || unicode.IsDigit(r) || r == '_'
@@ -30,7 +27,7 @@ func wordLength(text string) int {
 		}
 		rest := text[end+size:]
 		right := rest[:prefixLength(rest, isWordPart)]
-		if right == "" || !joins(left, mark, right) {
+		if right == "" || !joins(left, mark, right) || mark == '.' && endsBeforeNote(text[:end], rest) {
 			return end + suffixLength(text[:end], text[end:])
 		}
 		end += size
@@ -95,6 +92,8 @@ func splitWord(word string, emit func(string)) {
 	}
 }
 
+func isClitic(text string) bool { return cliticStart("a"+text) == 1 }
+
 func cliticStart(word string) int {
 	at := strings.LastIndexFunc(word, isApostrophe)
 	if at < 0 {
@@ -125,10 +124,7 @@ func fusedAt(word string) int {
 	if number > 0 && units.has(word[number:]) {
 		return number
 	}
-	if lower := strings.ToLower(word); len(lower) == len(word) {
-		return fusedWords[lower]
-	}
-	return 0
+	return lookUp(fusedWords, word)
 }
 
 // letters counts the same in the composed and the decomposed form.

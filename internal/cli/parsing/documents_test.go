@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/treeline-nlp/treeline/internal/testkit/check"
+	"github.com/treeline-nlp/treeline/parserkit"
 )
 
 // documents give the tokens between spaces, and a sentence a string.
@@ -18,6 +19,18 @@ var documents = map[string][]string{
 	"html.html":     {"We grow pears .", "We sell them on Fridays .", "See the map .", "Come early ."},
 	"markdown.md":   {"Next steps", "Run it once .", "Keep it dry .", "Water harms it .", "Do not unplug the disk ."},
 	"subtitles.srt": {"I never thought that you would come back ."},
+
+	"quote-speaker.txt": {`" Is it far ? " Tom asked .`, `" Get down ! " Maria shouted .`, `" Why not ? " I asked .`},
+	"legal.txt": {
+		"See Moss v. Vale Corp. , 123 F.3d 456 , 460 ( 9th Cir. 1999 ) .", "Under Fed. R. Civ. P. 12 ( b ) ( 6 ) , the claim fails .",
+		"See Ames v. Cole , 130 S. Ct. 876 ( 2010 ) .",
+	},
+	"abbrev.txt": {"We walked over to Acct. & Fin. through the side door .", "The talk by Albert I. Moss was short ."},
+	"footnote.txt": {
+		"The gene is active in mice . 3,4", "Humans lack it .", "Rates fell in the second year . ¹²", "The cause is unknown .",
+	},
+	"inline-list.txt": {"We need three things :", "1. A rope", "2. A lamp", "3. A map"},
+	"pdf-hyphen.txt":  {"The committee approved the new regulations after a long discussion ."},
 }
 
 func TestDocumentsInEveryEncodingAndLineEnd(t *testing.T) {
@@ -48,6 +61,19 @@ func TestDocumentsInEveryEncodingAndLineEnd(t *testing.T) {
 			}
 			check.Strings(t, got, want...)
 		}
+	}
+}
+
+func TestAMissingApostropheChangesNoBracketOrTag(t *testing.T) {
+	const typed = "i don't know\nshe doesn't like it\nwe can't go\ni'm late\nthat's fine\nI've seen it, and they won't.\n" +
+		"it's a shame you're not here\nok i'll call you\nWHAT'S THE TIME\n"
+	for _, effort := range []parserkit.Effort{parserkit.EffortFast, parserkit.EffortDefault} {
+		cfg := Config{Input: "lines", Options: parserkit.Options{Effort: effort}}
+		want, err := run(t, cfg, typed)
+		check.NoError(t, err)
+		got, err := run(t, cfg, strings.ReplaceAll(typed, "'", ""))
+		check.NoError(t, err)
+		check.Strings(t, strings.Split(got, "\n"), strings.Split(strings.ReplaceAll(want, "'", ""), "\n")...)
 	}
 }
 

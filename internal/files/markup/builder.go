@@ -15,6 +15,8 @@ type gap uint8
 
 const (
 	noGap gap = iota
+	// hairline parts two tokens that still touch.
+	hairline
 	space
 	// wrap is a line end that the author did not mean as one.
 	wrap
@@ -137,6 +139,8 @@ func (s span) reaches(next span) bool {
 func (b *builder) fill(next rune) string {
 	last := b.last()
 	switch {
+	case b.gap == hairline:
+		return "\u200b"
 	case b.gap == blockBreak:
 		return "\n\n"
 	case b.gap >= wrap && (last == '-' || last == '\u00ad') && unicode.IsLower(next):

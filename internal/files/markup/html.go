@@ -41,8 +41,8 @@ var roles = func() map[string]role {
 }()
 
 var (
-	endsInWord  = regexp.MustCompile(`(\pL|\d[.,]?)$`)
-	metaCharset = regexp.MustCompile(`(?i)<(?:meta\s[^>]*charset|\?xml\s[^>]*encoding)\s*=\s*["']?([\w.:-]+)`)
+	endsInNumber = regexp.MustCompile(`\d[.,]$`)
+	metaCharset  = regexp.MustCompile(`(?i)<(?:meta\s[^>]*charset|\?xml\s[^>]*encoding)\s*=\s*["']?([\w.:-]+)`)
 )
 
 // DeclaredEncoding returns the name of the encoding that the start of an HTML document states, if any.
@@ -124,8 +124,12 @@ func (r *htmlReader) text(from, to int) {
 // beforeText is called with the start of each stretch of text.
 func (r *htmlReader) beforeText(at int) {
 	// A raised number is a note's mark or a power, and no part of the word or number before it.
-	if r.superscript && unicode.IsDigit(rune(r.source[at])) && endsInWord.MatchString(r.tail()) {
-		r.separate(space)
+	if r.superscript && unicode.IsDigit(rune(r.source[at])) {
+		if last := r.last(); unicode.IsLetter(last) || unicode.IsDigit(last) {
+			r.separate(space)
+		} else if endsInNumber.MatchString(r.tail()) {
+			r.separate(hairline) // After a space, the mark would start the next sentence.
+		}
 	}
 	r.closed, r.superscript = "", false
 }

@@ -3,6 +3,7 @@ package markup_test
 import (
 	"fmt"
 	"html"
+	"math/rand/v2"
 	"runtime"
 	"strings"
 	"testing"
@@ -54,7 +55,7 @@ func checkPlaces(t *testing.T, document string, sentences []token.Sentence) {
 			first, last := string(letters[0]), string(letters[len(letters)-1])
 			starts := strings.HasPrefix(typed, first) || typed[0] == '&' && strings.Contains(html.UnescapeString(typed), first)
 			ends := strings.HasSuffix(typed, last) || strings.Contains(typed, "&") && strings.Contains(html.UnescapeString(typed), last)
-			if !starts || !ends && !strings.ContainsAny(typed, "\r\n") {
+			if !starts || !ends && !strings.HasSuffix(typed, "-") {
 				t.Fatalf("%+v lies over %q in %q", word, typed, document)
 			}
 		}
@@ -206,17 +207,37 @@ func fuzz(f *testing.F, language markup.Language) {
 		f.Add(c.document)
 	}
 	f.Fuzz(func(t *testing.T, document string) {
-		if !utf8.ValidString(document) {
-			return
+		if utf8.ValidString(document) {
+			checkDocument(t, language, document)
 		}
-		sentences, err := split(language, document)
-		if err != nil {
-			return
-		}
+	})
+}
+
+func checkDocument(t *testing.T, language markup.Language, document string) {
+	if sentences, err := split(language, document); err == nil {
 		checkPlaces(t, document, sentences)
 		_, err = markup.Cut(language, document, len(document)/3)
 		check.NoError(t, err)
-	})
+	}
+}
+
+// fragments are what the readers look for. Random bytes seldom make them.
+var fragments = strings.Split(" ;\t;\n;\n;\n\n;\r;\r\n;a;é;B.;1;*;**;_;~~;`;```;[;];(b);![;[^a];[^a]: ;[a]: b;[ ] ;> ;- ;1. ;# ;"+
+	"---;===;|;-|-;\\;<;>;<p>;</p>;<br>;<sup>;<code>;<pre>;<!--;-->;<a@b.c>;&lt;&#233;&;"+
+	"$$;{#a};-\n;\n0:1 --> 0:2\n;<v A>;{\\a};    ", ";")
+
+func TestFragmentsInAnyOrder(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 1000 {
+		parts := make([]string, 1+random.IntN(14))
+		for i := range parts {
+			parts[i] = fragments[random.IntN(len(fragments))]
+		}
+		document := strings.Join(parts, "")
+		checkDocument(t, markup.HTML, document)
+		checkDocument(t, markup.Markdown, document)
+		checkDocument(t, markup.SRT, "0:1 --> 0:2\n"+document)
+	}
 }
 
 func FuzzHTML(f *testing.F)      { fuzz(f, markup.HTML) }

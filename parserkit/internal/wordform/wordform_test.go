@@ -19,6 +19,14 @@ func TestTypographyDoesNotChangeAForm(t *testing.T) {
 	}
 }
 
+func TestAnApostropheIsRestoredOnlyAfterAHost(t *testing.T) {
+	for words, want := range map[[2]string]string{{"DO", "NT"}: "n't", {"I", "m"}: "'m", {"5", "m"}: "", {"we", "s"}: "", {"i", "me"}: ""} {
+		if got := Clitic(words[0], words[1]); got != want {
+			t.Errorf("%q gives %q, want %q", words, got, want)
+		}
+	}
+}
+
 func TestShape(t *testing.T) {
 	for word, want := range map[string]string{"Bmp-12": "Aa-0", "dogs": "a", "3.14": "0.0", "食べる": "Hh", "a1b2c3D": "a0aA", "€": "$"} {
 		if got := string(AppendShape(nil, word)); got != want {

@@ -59,7 +59,7 @@ func (v *Vocabulary) EntryIndex(word int32, tag Symbol) int32 {
 }
 
 // AppendForms appends the form under which each word is looked up. A sentence in capitals gets
-// the case in which each of its words was seen most.
+// the case in which each of its words was seen most, and a clitic gets its apostrophe back.
 func (v *Vocabulary) AppendForms(forms, words []string) []string {
 	first := len(forms)
 	for _, word := range words {
@@ -68,6 +68,11 @@ func (v *Vocabulary) AppendForms(forms, words []string) []string {
 	if sentence := forms[first:]; wordform.AllCapitals(sentence) {
 		for i, form := range sentence {
 			sentence[i] = v.usualCase(form)
+		}
+	}
+	for i := first + 1; i < len(forms); i++ {
+		if clitic := wordform.Clitic(forms[i-1], forms[i]); clitic != "" && v.WordIndex(clitic) != None {
+			forms[i] = clitic
 		}
 	}
 	return forms
