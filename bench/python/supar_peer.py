@@ -21,6 +21,7 @@ os.environ["TORCH_FORCE_NO_WEIGHTS_ONLY_LOAD"] = "1"
 import torch
 import transformers
 from supar import CRFConstituencyParser
+from supar.utils import data
 
 # One tree in so many chooses the epoch.
 HELD_OUT_EVERY = 40
@@ -32,6 +33,22 @@ def restore_old_transformers(parser: CRFConstituencyParser) -> None:
     words = parser.transform.WORD[0]
     if words.tokenize(" the") != words.tokenize("the"):
         words.fn = " {}".format
+
+
+def batch_by_pieces() -> None:
+    """SuPar sorts sentences by their words. By their pieces there is less padding, which a CPU pays for in full."""
+    build = data.Dataset.build
+
+    def build_by_pieces(self: data.Dataset, batch_size: int, buckets: int = 1, shuffle: bool = False, _: bool = False) -> data.Dataset:
+        build(self, batch_size, 1)
+        words = self.transform.WORD[0]
+        pieces = [int(s.transformed[words.name].ne(words.pad_index).sum()) for s in self]
+        self.buckets = dict(zip(*data.kmeans(pieces, buckets), strict=True))
+        sampler = data.Sampler(self.buckets, batch_size, shuffle)
+        self.loader = data.DataLoader(self, batch_sampler=sampler, collate_fn=self.loader.collate_fn)
+        return self
+
+    data.Dataset.build = build_by_pieces
 
 
 def train(model: Path, trees: Path, pretrained: str, epochs: int) -> None:
@@ -74,6 +91,7 @@ def main() -> None:
     args = parser.parse_args()
     torch.set_num_threads(args.threads)
     transformers.logging.set_verbosity_error()
+    batch_by_pieces()
     if args.command == "train":
         train(args.model, args.trees, args.pretrained, args.epochs)
     else:
