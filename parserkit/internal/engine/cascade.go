@@ -41,7 +41,8 @@ func (p *Parser) Each(b Batch, setting *Setting, limits func(place int) Limits, 
 func (p *Parser) ErrorRate() float32 {
 	var errors float32
 	for _, bracket := range p.Tree(MaxRuleProduct) {
-		errors += 1 - p.confidence(bracket, p.setting)
+		signals := p.Signals(bracket)
+		errors += 1 - p.calibrationOf(bracket).Probability(&signals, 0) // Novelty costs the encoder as much.
 	}
 	return errors / float32(len(p.Unknown)+nn.Marks)
 }

@@ -11,7 +11,7 @@ import (
 func (p *Parser) Phrase(bracket int32, functions bool) assemble.Phrase {
 	b, scheme := p.Brackets.All[bracket], p.model.Scheme
 	phrase := assemble.Phrase{Label: scheme.Name(b.Symbol), Start: int(b.Start), End: int(b.End)}
-	phrase.Confidence = float64(p.confidence(bracket, p.setting))
+	phrase.Confidence = float64(p.confidence(bracket))
 	if functions && p.proposer == &p.spans && len(scheme.Functions) > 1 && !p.IsTag(bracket) {
 		function, probability := p.spans.functions.Function(p.index, phrase.Start, phrase.End, b.Symbol)
 		phrase.Label += scheme.Functions[function]

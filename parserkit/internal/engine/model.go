@@ -23,6 +23,8 @@ type Model struct {
 	lexicon      func() *latent.Lexicon
 	typicalWords func() []string
 	projections  func() projections
+	// expectedUnknown is nil without an encoder.
+	expectedUnknown func() float32
 }
 
 // NewModel names the parts, and gives settings that are sound, but not fitted.
@@ -40,6 +42,7 @@ func NewModel(scheme *xbar.Scheme, parts ...Part) *Model {
 	}
 	if m.Encoder() != nil {
 		m.Settings[Default].Cascade = UnfittedCascade
+		m.expectedUnknown = sync.OnceValue(func() float32 { return expectedUnknown(&scheme.Vocabulary) })
 	}
 	return m
 }

@@ -9,6 +9,7 @@ import (
 
 type observation struct {
 	signals engine.Signals
+	novelty float32
 	right   bool
 }
 
@@ -26,7 +27,7 @@ func (all *observations) observe(h *HeldOut, m *engine.Model, setting *engine.Se
 			if probability < likely {
 				continue
 			}
-			o := observation{p.Signals(int32(bracket)), h.gold[sentence][p.Brackets.All[bracket]]}
+			o := observation{p.Signals(int32(bracket)), p.Novelty(int32(bracket)), h.gold[sentence][p.Brackets.All[bracket]]}
 			if p.IsTag(int32(bracket)) {
 				tags[sentence] = append(tags[sentence], o)
 			} else {
@@ -55,7 +56,7 @@ func regress(start engine.Calibration, observations []observation) engine.Calibr
 			system[i][i], system[i][n] = pull, pull*float64(c[i]-start[i])
 		}
 		for _, o := range observations {
-			p := float64(c.Probability(&o.signals))
+			p := float64(c.Probability(&o.signals, o.novelty))
 			miss := p
 			if o.right {
 				miss--
