@@ -16,7 +16,7 @@ func main() {
 	root.AddCommand(
 		newPeerCommand(), newTokeniserCommand(), newConfidenceCommand(),
 		newActiveCommand(), newScrambledCommand(), newEditsCommand(), newHistoryCommand(),
-		newStreamCommand(), newSwapsCommand(), newChaosCommand(), newRebalanceCommand(), newBrokersCommand(),
+		newStreamCommand(), newSwapsCommand(), newChaosCommand(), newRebalanceCommand(), newRegistryCommand(), newBrokersCommand(),
 	)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := root.ExecuteContext(ctx)

@@ -72,12 +72,18 @@ func (b *rebalanceBench) run(ctx context.Context, out io.Writer) error {
 		return err
 	}
 	defer stopReading()
+	var steady []*rig.Process
+	defer func() {
+		for _, worker := range steady {
+			worker.Kill()
+		}
+	}()
 	for range 2 {
 		worker, err := rig.StartWorker(b.treeline, kafka.Brokers, b.flags...)
 		if err != nil {
 			return err
 		}
-		defer worker.Kill()
+		steady = append(steady, worker)
 		if err := worker.AwaitReady(ctx); err != nil {
 			return err
 		}

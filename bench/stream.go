@@ -135,7 +135,7 @@ func (b *streamBench) stream(ctx context.Context, flags, texts []string) (s stre
 	if s.usage, err = measureBacklog(ctx, kafka, worker, texts); err != nil {
 		return s, worker.Explain(err)
 	}
-	size := func(topic string) int { return int(kafka.Fake.PartitionInfo(topic, 0).NumBytes) }
+	size := kafka.Admin.Bytes
 	s.inputBytes, s.treeBytes, s.scoreBytes = size(kafka.Topics.Sentences), size(kafka.Topics.Trees), size(kafka.Topics.Scores)
 	s.latencies, err = ping(ctx, kafka, cycle(b.lines)(b.pings))
 	return s, worker.Explain(err)

@@ -30,8 +30,9 @@ func newTopicsCreateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "create",
 		Short: "Make the topics, with the right compaction and retention",
-		Long: `Create makes the topics that do not exist yet. It changes none that does,
-but warns if one is set up to lose corrections, grammars or the review queue's state.`,
+		Long: `Create makes the topics that do not exist yet. It warns if one that does is set up to lose corrections, grammars
+or the review queue's state. It changes only a compacted topic that has no segment.bytes or min.cleanable.dirty.ratio
+of its own: without those, every process reads old grammars when it starts.`,
 		Example: "  treeline topics create --brokers kafka-1:9092 --partitions 24 --replication-factor 3",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -51,6 +52,13 @@ but warns if one is set up to lose corrections, grammars or the review queue's s
 				return err
 			}
 			warnings, err := c.Audit(cmd.Context())
+			if err == nil {
+				var changed []string
+				changed, err = c.HastenCompaction(cmd.Context())
+				for _, change := range changed {
+					slog.Info("changed a topic, so that it is compacted sooner", "change", change)
+				}
+			}
 			if err != nil {
 				warnings = append(warnings, err.Error())
 			}

@@ -91,21 +91,26 @@ func (c *Cluster) CreateTopics(ctx context.Context, layout Layout) ([]TopicState
 	brokers := len(metadata.Brokers)
 	layout.ReplicationFactor = cmp.Or(layout.ReplicationFactor, min(brokers, 3))
 	// To ask only for what is missing needs no right to create the rest.
-	var request kafka.CreateTopicsRequest
-	for _, t := range c.Topics.all() {
-		if !slices.ContainsFunc(metadata.Topics, func(known kafka.Topic) bool { return known.Name == *t.name && known.Error == nil }) {
-			request.Topics = append(request.Topics, t.request(layout))
-		}
+	missing := slices.DeleteFunc(c.Topics.all(), func(t topic) bool {
+		return slices.ContainsFunc(metadata.Topics, func(known kafka.Topic) bool { return known.Name == *t.name && known.Error == nil })
+	})
+	refusals, err := create(ctx, client, missing, layout, promptCompaction)
+	if err != nil {
+		return nil, err
 	}
-	response := new(kafka.CreateTopicsResponse)
-	if len(request.Topics) > 0 {
-		if response, err = client.CreateTopics(ctx, &request); err != nil {
-			return nil, fmt.Errorf("cannot create the topics: %w", err)
-		}
+	// A hosted service may limit the settings for compaction. The topics work without them.
+	limited := slices.DeleteFunc(missing, func(t topic) bool {
+		refusal := refusals[*t.name]
+		return !t.compacted() || !errors.Is(refusal, kafka.PolicyViolation) && !errors.Is(refusal, kafka.InvalidConfiguration)
+	})
+	second, err := create(ctx, client, limited, layout, nil)
+	if err != nil {
+		return nil, err
 	}
+	maps.Copy(refusals, second)
 	var states []TopicState
 	for _, t := range c.Topics.all() {
-		switch refusal, asked := response.Errors[*t.name]; {
+		switch refusal, asked := refusals[*t.name]; {
 		case refusal == nil || errors.Is(refusal, kafka.TopicAlreadyExists):
 			states = append(states, TopicState{Name: *t.name, Created: asked && refusal == nil})
 		case errors.Is(refusal, kafka.InvalidReplicationFactor) && layout.ReplicationFactor > brokers:
@@ -116,6 +121,28 @@ func (c *Cluster) CreateTopics(ctx context.Context, layout Layout) ([]TopicState
 		}
 	}
 	return states, err
+}
+
+// create returns the broker's answer for each topic, which is nil for one that it has made.
+func create(
+	ctx context.Context, client *kafka.Client, topics []topic, layout Layout, compaction map[string]string,
+) (map[string]error, error) {
+	if len(topics) == 0 {
+		return map[string]error{}, nil
+	}
+	var request kafka.CreateTopicsRequest
+	for _, t := range topics {
+		if t.compacted() {
+			t.config = maps.Clone(t.config)
+			maps.Copy(t.config, compaction)
+		}
+		request.Topics = append(request.Topics, t.request(layout))
+	}
+	response, err := client.CreateTopics(ctx, &request)
+	if err != nil {
+		return nil, fmt.Errorf("cannot create the topics: %w", err)
+	}
+	return response.Errors, nil
 }
 
 func (t topic) request(layout Layout) kafka.TopicConfig {
@@ -143,21 +170,14 @@ func (c *Cluster) Audit(ctx context.Context, names ...string) ([]string, error) 
 		if !t.stateful || len(names) > 0 && !slices.Contains(names, *t.name) {
 			continue
 		}
-		response, err := client.DescribeConfigs(ctx, &kafka.DescribeConfigsRequest{Resources: []kafka.DescribeConfigRequestResource{
-			{ResourceType: kafka.ResourceTypeTopic, ResourceName: *t.name, ConfigNames: slices.Sorted(maps.Keys(t.config))},
-		}})
+		entries, err := describe(ctx, client, *t.name, t.config)
 		if err != nil {
-			return warnings, fmt.Errorf("cannot read the settings of %s: %w", *t.name, err)
+			return warnings, err
 		}
-		for _, resource := range response.Resources {
-			if resource.Error != nil && !errors.Is(resource.Error, kafka.UnknownTopicOrPartition) {
-				return warnings, fmt.Errorf("cannot read the settings of %s: %w", *t.name, resource.Error)
-			}
-			for _, entry := range resource.ConfigEntries {
-				if want, ok := t.config[entry.ConfigName]; ok && entry.ConfigValue != want {
-					warnings = append(warnings,
-						fmt.Sprintf("%s has %s=%s, so it can lose records: set it to %s", *t.name, entry.ConfigName, entry.ConfigValue, want))
-				}
+		for _, entry := range entries {
+			if want, ok := t.config[entry.ConfigName]; ok && entry.ConfigValue != want {
+				warnings = append(warnings,
+					fmt.Sprintf("%s has %s=%s, so it can lose records: set it to %s", *t.name, entry.ConfigName, entry.ConfigValue, want))
 			}
 		}
 	}

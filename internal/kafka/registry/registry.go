@@ -41,7 +41,9 @@ type Registry struct {
 	uploads map[string]*upload
 	// manifests has those that stand, by upload.
 	manifests map[string]*manifest
-	changed   chan struct{}
+	// deletedBytes is the size of the chunks that were read, and whose tombstones were too.
+	deletedBytes int
+	changed      chan struct{}
 }
 
 // Open reads the whole log, and then follows it until Close. A topic that does not exist yet is an empty log.
@@ -63,7 +65,22 @@ func Open(ctx context.Context, c *cluster.Cluster, log *slog.Logger) (*Registry,
 		r.Close()
 		return nil, fmt.Errorf("cannot read %s: %w", c.Topics.Grammars, err)
 	}
+	r.warnIfUncompacted()
 	return r, nil
+}
+
+// warnIfUncompacted allows for a few files, which even prompt compaction leaves for a while.
+func (r *Registry) warnIfUncompacted() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	largest := int64(8 << 20)
+	for _, v := range r.state.Versions {
+		largest = max(largest, v.GetSize())
+	}
+	if int64(r.deletedBytes) > 4*largest {
+		r.log.Warn("pruned grammars have not been compacted away, which slows every start; `treeline topics create` sets the topic up for that",
+			"topic", r.cluster.Topics.Grammars, "megabytes", r.deletedBytes/1e6)
+	}
 }
 
 // Close stops following the log.

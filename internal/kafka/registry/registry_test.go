@@ -269,3 +269,25 @@ func TestStoredLogStillOpens(t *testing.T) {
 		t.Errorf("got\n%s\nwant\n%s", &tables, want)
 	}
 }
+
+func TestAStartThatReadsManyPrunedFilesSaysSo(t *testing.T) {
+	b := brokertest.Start(t)
+	warns := func() bool {
+		var log strings.Builder
+		r, err := registry.Open(t.Context(), b.Cluster, slog.New(slog.NewTextHandler(&log, nil)))
+		check.NoError(t, err)
+		r.Close()
+		return strings.Contains(log.String(), "topics create")
+	}
+	r := open(t, b)
+	for i := range 10 {
+		publish(t, r, person, strings.Repeat(fmt.Sprint(i), 4<<20))
+	}
+	if warns() {
+		t.Error("files that are kept are taken for waste")
+	}
+	check.NoError(t, r.Prune(t.Context(), person, 1))
+	if !warns() {
+		t.Error("nine pruned files are read in silence")
+	}
+}

@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"hash/crc32"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -34,6 +33,7 @@ type upload struct {
 type storedChunk struct {
 	upload, key string
 	offset      int64
+	size        int
 	sha256      [sha256.Size]byte
 }
 
@@ -55,7 +55,7 @@ func (r *Registry) noteChunk(raw consumer.Record, record *schemas.RegistryRecord
 	if _, repeated := u.chunks[int(chunk.GetIndex())]; repeated {
 		return
 	}
-	stored := storedChunk{upload: chunk.GetUpload(), key: string(raw.Key), offset: raw.Offset}
+	stored := storedChunk{upload: chunk.GetUpload(), key: string(raw.Key), offset: raw.Offset, size: len(raw.Value)}
 	// No file borrows a damaged chunk, so publishing it again mends it.
 	if u.shared && crc32.Checksum(chunk.GetData(), castagnoli) == chunk.GetChecksum() {
 		copy(stored.sha256[:], chunk.GetSha256())
@@ -66,7 +66,13 @@ func (r *Registry) noteChunk(raw consumer.Record, record *schemas.RegistryRecord
 func (r *Registry) forgetChunk(key string) {
 	id, _, _ := strings.Cut(strings.TrimPrefix(key, "chunk/"), "/")
 	if u := r.uploads[id]; u != nil {
-		if maps.DeleteFunc(u.chunks, func(_ int, c storedChunk) bool { return c.key == key }); len(u.chunks) == 0 {
+		for i, chunk := range u.chunks {
+			if chunk.key == key {
+				r.deletedBytes += chunk.size
+				delete(u.chunks, i)
+			}
+		}
+		if len(u.chunks) == 0 {
 			delete(r.uploads, id)
 		}
 	}

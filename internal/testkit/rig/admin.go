@@ -66,6 +66,20 @@ func (a *Admin) LagOf(group, topic string) int {
 	return lag
 }
 
+// Bytes returns the size of a topic's first partition, at its largest replica. If it cannot be read, that is the largest int.
+func (a *Admin) Bytes(topic string) (bytes int) {
+	ctx, cancel := context.WithTimeout(context.Background(), askTimeout)
+	defer cancel()
+	brokers, err := a.DescribeAllLogDirs(ctx, kadm.TopicsSet{topic: {0: {}}})
+	if err != nil {
+		return math.MaxInt
+	}
+	for _, dirs := range brokers {
+		bytes = max(bytes, int(dirs.Size()))
+	}
+	return bytes
+}
+
 // Members returns the number of members of a group, or -1 while that is not settled.
 func (a *Admin) Members(group string) int {
 	described := a.describe(group)
