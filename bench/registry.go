@@ -61,7 +61,8 @@ func (b *registryBench) run(ctx context.Context, out io.Writer) error {
 			return err
 		}
 	}
-	if err := errors.Join(b.brokers.AwaitInSync(ctx), b.publish(ctx, "new", 0), b.publish(ctx, "old", b.pruned+registry.DefaultKeep-1)); err != nil {
+	noise := b.pruned + registry.DefaultKeep - 1
+	if err := errors.Join(b.brokers.AwaitInSync(ctx), b.publish(ctx, "new", 0), b.publish(ctx, "old", noise)); err != nil {
 		return err
 	}
 	rows := [][]string{{"registry", "MB in the topic", "start, ms", "on a new registry", "ratio", "CPU, ms", "on a new registry", "ratio"}}
