@@ -180,7 +180,8 @@ func TestChartWithStaticTransactionalWorkersAndASchemaRegistry(t *testing.T) {
 	kafka, registry := startKafka(t, 1), schemamock.New(t)
 	registry.Login = "ali:" + password
 	registry.StartTLS()
-	manifests := render(t, "--set", "kafka.brokers={"+kafka.Brokers[0]+"},worker.exactlyOnce=true,worker.staticMembership=true,keda.enabled=true",
+	manifests := render(t, "--set", "kafka.brokers={"+kafka.Brokers[0]+"}",
+		"--set", "worker.exactlyOnce=true,worker.staticMembership=true,keda.enabled=true",
 		"--set", "schemaRegistry.url="+registry.URL+",schemaRegistry.outputFormat=avro",
 		"--set", "schemaRegistry.existingSecret=login,schemaRegistry.caSecret=authority")
 	spec := manifests["StatefulSet/treeline-worker"].Spec.Template.Spec
@@ -219,7 +220,8 @@ func TestChartSignsInWithOAuth(t *testing.T) {
 	check.Strings(t, keda, "oauthbearer", "username=client", "password=client",
 		"oauthExtensions=x=1,y=2", "oauthTokenEndpointUri=https://id.example.org/t", "scopes=a,b")
 
-	worker := render(t, "--set", "kafka.sasl.mechanism=oauthbearer,kafka.sasl.oauth.serviceAccountAudience=kafka")["Deployment/treeline-worker"]
+	manifests = render(t, "--set", "kafka.sasl.mechanism=oauthbearer,kafka.sasl.oauth.serviceAccountAudience=kafka")
+	worker := manifests["Deployment/treeline-worker"]
 	spec := worker.Spec.Template.Spec
 	token := spec.Volumes[1].Projected.Sources[0].ServiceAccountToken
 	check.Strings(t, append(settings(worker), token.Audience),

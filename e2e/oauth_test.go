@@ -10,7 +10,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"strings"
+	"regexp"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -79,7 +79,7 @@ func TestSessionsAndTokensAreRenewedOnApacheKafka(t *testing.T) {
 	for _, worker := range workers {
 		await(t, worker, "all records are answered", func() bool { return worker.Metric("treeline_records_total") >= sent })
 		// A connection that the broker has cut would be logged with one of these.
-		if log := worker.Stderr.String(); strings.Contains(log, "EOF") || strings.Contains(log, "reset by peer") || strings.Contains(log, "SASL") {
+		if log := worker.Stderr.String(); regexp.MustCompile("EOF|reset by peer|broken pipe|SASL").MatchString(log) {
 			t.Errorf("a request has failed:\n%s", log)
 		}
 		check.NoError(t, worker.Stop())

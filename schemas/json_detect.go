@@ -16,8 +16,8 @@ import (
 const jsonSpace = " \t\r\n"
 
 func mayBeJSON(text string) bool {
-	text = strings.TrimLeft(text, jsonSpace)
-	return text != "" && (text[0] == '{' || text[0] == '[' || text[0] == '"')
+	text = strings.Trim(text, jsonSpace)
+	return text != "" && (text[0] == '{' || text[0] == '[' || text[0] == '"' && text[len(text)-1] == '"')
 }
 
 // readValues reads one JSON value, or several in a row. With an error, it returns those before it.

@@ -197,8 +197,6 @@ func (f *inputFinder) inString(value json.RawMessage, s search) {
 		f.inValues(values, s)
 	case s.textPath == "" || s.owner == nil:
 		f.add(text, s)
-	case s.hasTokens():
-		f.add("", s)
 	default:
 		f.fail(s.wrongKind(value))
 	}
@@ -236,9 +234,9 @@ func (f *inputFinder) inObject(o object, s search) {
 	}
 	absent := !found || isNull(o[name])
 	switch {
-	case o.isDelete(name, absent):
-	case absent && s.hasTokens():
+	case s.hasTokens() && (absent || rest != "" && firstObject(o[name]) == nil):
 		f.add("", s)
+	case o.isDelete(name, absent):
 	case !found || absent && f.single:
 		f.fail(s.noText(o))
 	default:

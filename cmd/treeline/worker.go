@@ -74,7 +74,8 @@ func (f *workerFlags) add(cmd *cobra.Command) {
 	flags.StringVar((*string)(&f.Decoder.Format), "input-format", "",
 		"`format` of records with no content-type header: text, json or protobuf (default: JSON if it is objects or arrays, else text)")
 	flags.StringVar((*string)(&f.Output), "output-format", string(f.Output), "`format` of trees and scores: json, protobuf or avro")
-	flags.BoolVar(&f.FramedOutput, "framed-output", false, "register the schemas of trees and scores, and write them in Schema Registry's framing")
+	flags.BoolVar(&f.FramedOutput, "framed-output", false,
+		"register the schemas of trees and scores, and write them in Schema Registry's framing")
 	flags.StringSliceVar(&f.DropHeaders, "drop-headers", nil, "`names` of input headers to leave off trees and scores, such as ce_id or ce_*")
 	flags.StringVar((*string)(&f.Form), "input", string(f.Form),
 		"`form` of a record's text, unless its content-type says: text, lines, tokens, html, markdown, srt or vtt")

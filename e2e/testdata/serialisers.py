@@ -50,8 +50,8 @@ def serialisers(registry: SchemaRegistryClient) -> Iterator[Callable[[dict, Seri
     yield AvroSerializer(registry, schema, conf={"schema.id.serializer": header_schema_id_serializer})
 
     registry.register_schema("json-row", Schema(json.dumps({"type": "object", "required": ["id"]}), "JSON"))
-    change = {"title": "Change", "type": "object", "properties": {"after": {"$ref": "row.json"}}}
-    yield JSONSerializer(Schema(json.dumps(change), "JSON", [SchemaReference("row.json", "json-row", 1)]), registry)
+    model = {"title": "Change", "type": "object", "properties": {"after": {"$ref": "row.json"}}}
+    yield JSONSerializer(Schema(json.dumps(model), "JSON", [SchemaReference("row.json", "json-row", 1)]), registry)
 
     for file in (ROW_FILE, CHANGE_FILE):
         descriptor_pool.Default().Add(text_format.Parse(file, descriptor_pb2.FileDescriptorProto()))

@@ -105,7 +105,7 @@ func connect(ctx context.Context, dialer *kafka.Dialer, broker string) (*conn, e
 	if err != nil {
 		return nil, err
 	}
-	c := &conn{Conn: socket, broker: broker}
+	c := &conn{Conn: socket, broker: broker, answered: true}
 	if config := dialer.TLS; config != nil {
 		if config.ServerName == "" {
 			config = config.Clone()
@@ -126,9 +126,13 @@ func (c *conn) within(ctx context.Context, exchange func() error) error {
 	stop := context.AfterFunc(ctx, func() { c.Close() })
 	err := exchange()
 	if !stop() {
-		return fmt.Errorf("%s accepts connections, and does not answer: %w", c.broker, os.ErrDeadlineExceeded)
+		return c.silence()
 	}
 	return err
+}
+
+func (c *conn) silence() error {
+	return fmt.Errorf("%s accepts connections, and does not answer: %w", c.broker, os.ErrDeadlineExceeded)
 }
 
 func (c *conn) agreeOnVersions() error {

@@ -19,6 +19,7 @@ import (
 	"github.com/segmentio/kafka-go/sasl/plain"
 	"github.com/segmentio/kafka-go/sasl/scram"
 	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/treeline-nlp/treeline/internal/kafka/connection"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
@@ -51,6 +52,16 @@ func TestSilentBrokersFailNoRequest(t *testing.T) {
 	for range 8 { // Brokers are tried in a random order.
 		check.NoError(t, ask(t, newClient(t, &kafka.Dialer{}, brokers)))
 	}
+}
+
+func TestABrokerThatFallsSilentIsLeft(t *testing.T) {
+	t.Parallel()
+	b := brokertest.StartEmpty(t)
+	client := newClient(t, &kafka.Dialer{}, b.Brokers)
+	check.NoError(t, ask(t, client))
+	b.Fake.ControlKey(int16(protocol.FindCoordinator), func(kmsg.Request) (kmsg.Response, error, bool) { return nil, nil, true })
+	check.ErrorContains(t, ask(t, client), "does not answer")
+	check.NoError(t, ask(t, client))
 }
 
 func TestTheBrokerThatGotFurthestGivesTheError(t *testing.T) {

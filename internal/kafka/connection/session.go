@@ -2,6 +2,7 @@ package connection
 
 import (
 	"context"
+	"encoding/binary"
 	"fmt"
 	"net"
 	"strconv"
@@ -21,6 +22,8 @@ const (
 	leastSession = time.Second
 	// renewalTimeout bounds a renewal, with its wait for credentials.
 	renewalTimeout = 10 * time.Second
+	// lookupTimeout is how long a broker that has fallen silent may hold up a request that is for another.
+	lookupTimeout = 5 * time.Second
 )
 
 // conn is a connection that renews its SASL session (KIP-368) between the requests of its transport.
@@ -37,6 +40,8 @@ type conn struct {
 	renewAt time.Time
 	// answered says that the next write starts a request.
 	answered bool
+	// watchdog hangs up unless an answer comes first.
+	watchdog *time.Timer
 }
 
 // start signs in, unless the mechanism is nil.
@@ -48,17 +53,30 @@ func (c *conn) start(ctx context.Context, mechanism sasl.Mechanism) error {
 }
 
 func (c *conn) Read(p []byte) (int, error) {
-	c.answered = true
-	return c.Conn.Read(p)
+	n, err := c.Conn.Read(p)
+	if c.answered = true; c.watchdog != nil {
+		if !c.watchdog.Stop() {
+			n, err = 0, c.silence()
+		}
+		c.watchdog = nil
+	}
+	return n, err
 }
 
 func (c *conn) Write(p []byte) (int, error) {
-	if c.answered && !c.renewAt.IsZero() && time.Now().After(c.renewAt) {
+	if !c.answered {
+		return c.Conn.Write(p)
+	}
+	if !c.renewAt.IsZero() && time.Now().After(c.renewAt) {
 		ctx, cancel := context.WithTimeout(context.Background(), renewalTimeout)
 		defer cancel()
 		if err := c.signIn(ctx); err != nil {
 			return 0, fmt.Errorf("renewing the SASL session with %s: %w", c.broker, err)
 		}
+	}
+	// The transport asks any broker for the coordinator before each request of a group, and under that request's long deadline.
+	if len(p) >= 6 && protocol.ApiKey(binary.BigEndian.Uint16(p[4:])) == protocol.FindCoordinator {
+		c.watchdog = time.AfterFunc(lookupTimeout, func() { c.Close() })
 	}
 	c.answered = false
 	return c.Conn.Write(p)

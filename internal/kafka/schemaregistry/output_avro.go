@@ -62,7 +62,8 @@ func avroRecord(kind protoreflect.MessageDescriptor, defined map[protoreflect.Fu
 		}
 		fields = append(fields, fmt.Sprintf(`{"name":%q,"type":%s,"default":%s}`, field.Name(), t, initial))
 	}
-	return fmt.Sprintf(`{"type":"record","name":%q,"namespace":%q,"fields":[%s]}`, kind.Name(), kind.FullName().Parent(), strings.Join(fields, ","))
+	return fmt.Sprintf(`{"type":"record","name":%q,"namespace":%q,"fields":[%s]}`,
+		kind.Name(), kind.FullName().Parent(), strings.Join(fields, ","))
 }
 
 func (c avroCodec) encode(m proto.Message) ([]byte, error) {

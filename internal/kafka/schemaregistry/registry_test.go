@@ -115,7 +115,7 @@ func TestABadRecordOrSchemaIsNamed(t *testing.T) {
 		message + "\x06\x00":     "indexes are damaged",
 		message + "\x00\x0a\x05": "not a protobuf M",
 		message + "\x00" + strings.Repeat("\x0a\x00", 100):                            charset.ErrTooLong.Error(),
-		"\x00\x00\x00\x01\x00":                                                        "schemas/ids/256: " + schemaregistry.ErrUnknownSchema.Error(),
+		"\x00\x00\x00\x01\x00":                                                        "ids/256: the schema is not in",
 		mock.Add("c", "", `"Row"`, schemamock.Reference{Subject: "gone", Version: 2}): "version 2 of subject gone",
 		mock.Add("d", "", `"Row"`, schemamock.Reference{Subject: "d", Version: 1}):    "the schema cannot be used",
 		mock.Add("e", "PROTOBUF", "message {"):                                        "the schema cannot be used",
@@ -157,7 +157,7 @@ func TestFramedOutputIsReadBack(t *testing.T) {
 		"kbest": [{"tree": "(S Go)"}], "alternatives": [{"label": "X"}], "fallback": true, "metadata": `+metadata+`}`), "", &tree))
 	for _, format := range []schemas.Format{schemas.JSON, schemas.Protobuf, schemaregistry.Avro} {
 		for i, m := range []proto.Message{&tree, tree.Score(), &schemas.Tree{}} {
-			w, err := schemaregistry.NewWriter(t.Context(), client, fmt.Sprint(format, i), format, m.ProtoReflect().Descriptor())
+			w, err := schemaregistry.NewWriter(t.Context(), client, fmt.Sprint(format, i), format, m)
 			check.NoError(t, err)
 			value, err := w.Marshal(m)
 			check.NoError(t, err)
@@ -172,7 +172,8 @@ func TestFramedOutputIsReadBack(t *testing.T) {
 			want, _ := schemas.Marshal(schemas.JSON, m)
 			check.Strings(t, []string{string(got)}, string(want))
 			// And so can any reader that has only the registry.
-			if got, err := schemaregistry.NewReader(client).JSON(t.Context(), "", value, 10_000); !strings.Contains(string(got), `"sentence_count"`) {
+			got, err = schemaregistry.NewReader(client).JSON(t.Context(), "", value, 10_000)
+			if !strings.Contains(string(got), `"sentence_count"`) {
 				t.Errorf("%s: got %s and %v", format, got, err)
 			}
 		}
@@ -183,7 +184,7 @@ func TestFramedOutputIsReadBack(t *testing.T) {
 func TestTheAvroSchemasAreThoseOfStoredRecords(t *testing.T) {
 	_, client := start(t)
 	for m, want := range map[proto.Message]string{new(schemas.Tree): "cd28b4e03448feb6", new(schemas.Score): "fd4b4166d4e1816f"} {
-		w, err := schemaregistry.NewWriter(t.Context(), client, "t", schemaregistry.Avro, m.ProtoReflect().Descriptor())
+		w, err := schemaregistry.NewWriter(t.Context(), client, "t", schemaregistry.Avro, m)
 		check.NoError(t, err)
 		check.Strings(t, []string{w.ContentType}, "application/x-schema-registry+avro; fingerprint="+want)
 	}
@@ -192,7 +193,7 @@ func TestTheAvroSchemasAreThoseOfStoredRecords(t *testing.T) {
 func TestASchemaThatIsRefusedStopsTheWriter(t *testing.T) {
 	mock, client := start(t)
 	mock.Failure.Store(http.StatusConflict)
-	_, err := schemaregistry.NewWriter(t.Context(), client, "trees", schemas.JSON, new(schemas.Tree).ProtoReflect().Descriptor())
+	_, err := schemaregistry.NewWriter(t.Context(), client, "trees", schemas.JSON, new(schemas.Tree))
 	check.ErrorContains(t, err, "subject trees-value: the Schema Registry answers 409")
 }
 

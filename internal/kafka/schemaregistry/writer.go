@@ -10,7 +10,6 @@ import (
 
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protodesc"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/treeline-nlp/treeline/consumer"
 	"github.com/treeline-nlp/treeline/schemas"
@@ -30,8 +29,10 @@ type Writer struct {
 	encode      func(proto.Message) ([]byte, error)
 }
 
-// NewWriter registers the schema of a topic's values, which are trees or scores. While the registry is down, it waits.
-func NewWriter(ctx context.Context, client *Client, topic string, format schemas.Format, kind protoreflect.MessageDescriptor) (*Writer, error) {
+// NewWriter registers the schema of a topic's values, which are trees or scores, as the example is.
+// While the registry is down, it waits.
+func NewWriter(ctx context.Context, client *Client, topic string, format schemas.Format, example proto.Message) (*Writer, error) {
+	kind := example.ProtoReflect().Descriptor()
 	w := &Writer{ContentType: framedType + string(format), encode: func(m proto.Message) ([]byte, error) { return schemas.Marshal(format, m) }}
 	var s schema
 	switch format {

@@ -28,9 +28,8 @@ type outputTopic struct {
 
 // openFormats registers the schemas of framed output, and waits for the Schema Registry to take them.
 func openFormats(ctx context.Context, cfg Config, c *cluster.Cluster, metrics prometheus.Registerer) (formats, error) {
-	plain := func(topic string) outputTopic {
-		return outputTopic{topic, []byte(cfg.Output.ContentType()), func(m proto.Message) ([]byte, error) { return schemas.Marshal(cfg.Output, m) }}
-	}
+	marshal := func(m proto.Message) ([]byte, error) { return schemas.Marshal(cfg.Output, m) }
+	plain := func(topic string) outputTopic { return outputTopic{topic, []byte(cfg.Output.ContentType()), marshal} }
 	f := formats{trees: plain(c.Topics.Trees), scores: plain(c.Topics.Scores), review: cfg.Output}
 	if cfg.SchemaRegistry.URL == "" {
 		return f, nil
@@ -47,7 +46,7 @@ func openFormats(ctx context.Context, cfg Config, c *cluster.Cluster, metrics pr
 		return f, nil
 	}
 	frame := func(topic *outputTopic, m proto.Message) error {
-		writer, err := schemaregistry.NewWriter(ctx, client, topic.name, cfg.Output, m.ProtoReflect().Descriptor())
+		writer, err := schemaregistry.NewWriter(ctx, client, topic.name, cfg.Output, m)
 		if err == nil {
 			topic.contentType, topic.marshal = []byte(writer.ContentType), writer.Marshal
 		}

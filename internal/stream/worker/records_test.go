@@ -2,10 +2,12 @@ package worker_test
 
 import (
 	"fmt"
+	"log/slog"
 	"net/http"
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/annotation/corrections"
 	"github.com/treeline-nlp/treeline/internal/kafka/schemaregistry"
 	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/internal/testkit/check"
@@ -104,13 +106,14 @@ func TestARegistryThatIsDownHoldsTheStreamBack(t *testing.T) {
 	check.Strings(t, summaries(s.letters()), "2 unknown-schema")
 }
 
-func TestReviewCopiesOfFramedOutputAreNotFramed(t *testing.T) {
+func TestFramedOutputStillServesTailReviewAndCorrect(t *testing.T) {
 	for _, format := range []schemas.Format{schemas.JSON, schemas.Protobuf, schemaregistry.Avro} {
 		t.Run(string(format), func(t *testing.T) {
 			s, registry := newStream(t), schemamock.New(t)
 			registry.Start()
 			s.config.SchemaRegistry.URL, s.config.FramedOutput, s.config.Output = registry.URL, true, format
-			s.send("The old dogs bark at night.")
+			s.config.Review.PerHour = 1 // So only the trees topic has the second.
+			s.send("The old dogs bark at night.", `{"id": "b", "text": "Cats purr", "metadata": {"page": "3"}}`)
 			s.start()
 			for id, topic := range []string{s.Topics.Trees, s.Topics.Scores} {
 				if r := s.Read(topic, 1)[0]; string(r.Value[:5]) != fmt.Sprintf("\x00\x00\x00\x00%c", id+1) || s.decode(r).GetConfidence() != 0.75 {
@@ -121,6 +124,10 @@ func TestReviewCopiesOfFramedOutputAreNotFramed(t *testing.T) {
 			r := s.Read(s.Topics.Review, 1)[0]
 			check.NoError(t, schemas.Unmarshal(r.Value, r.Header(schemas.ContentTypeHeader), &copied))
 			check.Strings(t, []string{copied.GetText()}, "The old dogs bark at night.")
+			s.awaitCommit(2)
+			correction := &schemas.Correction{Id: "b", Tree: "(ROOT (S (NNS Cats) (VBP purr)))"}
+			corrections.FindMetadata(t.Context(), s.Cluster, slog.Default(), []*schemas.Correction{correction})
+			check.Strings(t, []string{correction.GetMetadata().GetFields()["page"].GetStringValue()}, "3")
 		})
 	}
 }
