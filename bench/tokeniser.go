@@ -1,18 +1,25 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"regexp"
+	"runtime"
 	"strings"
 
+	"github.com/prometheus/procfs"
 	"github.com/spf13/cobra"
 
 	"github.com/treeline-nlp/treeline/internal/files/treebank"
+	"github.com/treeline-nlp/treeline/parserkit"
+	"github.com/treeline-nlp/treeline/parserkit/english"
 	"github.com/treeline-nlp/treeline/parserkit/eval"
 	"github.com/treeline-nlp/treeline/parserkit/token"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
+	"github.com/treeline-nlp/treeline/schemas"
 )
 
 var (
@@ -26,31 +33,36 @@ func newTokeniserCommand() *cobra.Command {
 		Use:   "tokeniser TEXT TREEBANK",
 		Short: "Score sentence and token splitting against a treebank",
 		Long: "TEXT is the treebank's untokenised text: a sentence a line, and a blank line between paragraphs.\n" +
-			"Each paragraph is joined into one line and split again. A token or a sentence is right if both its ends are.",
+			"Each paragraph is joined into one line and split again. A token or a sentence is right if both its ends are.\n" +
+			"On Linux it also gives splitting's share of the CPU time of splitting and parsing at the effort fast.",
 		Args: cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			errorLog := io.Discard
 			if showErrors {
 				errorLog = cmd.ErrOrStderr()
 			}
-			return scoreTokeniser(cmd.OutOrStdout(), errorLog, args[0], args[1])
+			text, err := os.ReadFile(args[0])
+			if err != nil {
+				return err
+			}
+			paragraphs := paragraphBreak.Split(strings.TrimSpace(string(text)), -1)
+			if err := scoreTokeniser(cmd.OutOrStdout(), errorLog, paragraphs, args[0], args[1]); err != nil {
+				return err
+			}
+			return timeTokeniser(cmd.Context(), cmd.OutOrStdout(), paragraphs)
 		},
 	}
 	cmd.Flags().BoolVar(&showErrors, "errors", false, "list the treebank's tokens and sentences that were missed")
 	return cmd
 }
 
-func scoreTokeniser(out, errorLog io.Writer, textPath, treebankPath string) error {
-	text, err := os.ReadFile(textPath)
-	if err != nil {
-		return err
-	}
+func scoreTokeniser(out, errorLog io.Writer, paragraphs []string, textPath, treebankPath string) error {
 	trees, err := treebank.Load([]string{treebankPath}, treebank.Options{})
 	if err != nil {
 		return err
 	}
 	var tokens, sentences, withoutHeadings eval.Counts
-	for _, paragraph := range paragraphBreak.Split(strings.TrimSpace(string(text)), -1) {
+	for _, paragraph := range paragraphs {
 		lines := strings.Split(paragraph, "\n")
 		if len(lines) > len(trees) {
 			return fmt.Errorf("%s has more sentences than %s", textPath, treebankPath)
@@ -87,6 +99,56 @@ func scoreTokeniser(out, errorLog io.Writer, textPath, treebankPath string) erro
 		row("sentences, without one-line paragraphs that have no final stop", withoutHeadings),
 	})
 	return nil
+}
+
+// timeTokeniser needs /proc for the CPU time, and prints nothing without it.
+func timeTokeniser(ctx context.Context, out io.Writer, paragraphs []string) error {
+	if runtime.GOOS != "linux" {
+		return nil
+	}
+	grammar, err := english.Grammar()
+	if err != nil {
+		return err
+	}
+	for i, paragraph := range paragraphs {
+		paragraphs[i] = strings.ReplaceAll(paragraph, "\n", " ")
+	}
+	in := &schemas.Input{Text: strings.Join(paragraphs, "\n\n")}
+	var sentences []parserkit.Sentence
+	splitting, err := cpuSecondsEach(func() (err error) {
+		_, sentences, err = in.Split(token.Text)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	parsing, err := cpuSecondsEach(func() error {
+		_, err := grammar.ParseBatch(ctx, sentences, parserkit.Options{Effort: parserkit.EffortFast})
+		return err
+	})
+	if err == nil {
+		fmt.Fprintf(out, "Splitting takes %.1f%% of the time at fast.\n", 100*splitting/(splitting+parsing))
+	}
+	return err
+}
+
+// cpuSecondsEach runs work once to warm up, and then for a second of this process's CPU time.
+func cpuSecondsEach(work func() error) (float64, error) {
+	self, err := procfs.Self()
+	if err := errors.Join(err, work()); err != nil {
+		return 0, err
+	}
+	start, err := self.Stat()
+	for runs := 1.0; err == nil; runs++ {
+		var now procfs.ProcStat
+		if err = work(); err == nil {
+			now, err = self.Stat()
+		}
+		if used := now.CPUTime() - start.CPUTime(); used >= 1 {
+			return used / runs, nil
+		}
+	}
+	return 0, err
 }
 
 // segmentation holds tokens and sentences as spans of a text that has no spaces.

@@ -12,17 +12,20 @@ const softHyphen = "\u00ad"
 // A hyphen at a line's end was put there to break a word, unless these lists say that the word has one of its own.
 var (
 	firstHalves = listOf(`well ill self non cross vice half long short high low full double single best better worst ever fast slow
-		small large early late left right top open near much old world state higher lower upper so quasi pseudo
+		small large early late left right top open near much old world state
+		higher lower upper medium middle real wild user quasi pseudo
 		one two three four five six seven eight nine twenty thirty forty fifty sixty seventy eighty ninety first second third fourth`)
 	secondHalves = listOf(`and or of the based related known like specific dependent independent induced mediated derived driven
-		oriented associated free rich friendly term scale level year month week hour minute old class style shaped sized minded owned
+		oriented associated free rich friendly term scale level year month week hour minute old class style shaped prone minded owned
 		made looking making binding resistant sensitive deficient positive negative intensive effective efficient aware only
 		income risk range cost quality purpose run up off out wide bound linked controlled centered centred focused speaking
 		one two three four five six seven eight nine`)
-	// joinedHalves make one word with either kind of half: "un-known", "high-ly", "with-out".
-	joinedHalves = listOf(`un in dis re de mis pre inter over under a ab with through there where any every some no al
-		ly ness er ers est ing ings ed en ish less age ages ment ments teen teenth teenths ty ties th ary ity
-		way ways light lights lighted land lands self thing body cut come comings hand fall house wide war`)
+	// prefixes and suffixes make one word even with those: "un-known", "high-ly", "with-out".
+	prefixes = listOf(`un in dis re de mis pre inter over under a ab with through there where any every some no al thresh
+		nation god life child work check lay set knock`)
+	suffixes = listOf(`ly ness er ers est ing ings ed en ish less age ages ment ments teen teenth teenths ty ties th ary ity
+		way ways light lights lighted land lands self thing body cut comings fall house wide ship life
+		ture tures ten ic ics ical some`)
 	// innerWords are those in the middle of "up-to-date" and "mother-in-law".
 	innerWords = listOf(`to in on by a the of and for as at`)
 )
@@ -88,5 +91,5 @@ func keepsHyphen(first, second string) bool {
 	if second == "and" || second == "or" {
 		return true
 	}
-	return (firstHalves.has(first) || secondHalves.has(second)) && !joinedHalves.has(first) && !joinedHalves.has(second)
+	return (firstHalves.has(first) || secondHalves.has(second)) && !prefixes.has(first) && !suffixes.has(second)
 }

@@ -77,8 +77,8 @@ func FuzzSplit(f *testing.F) {
 }
 
 // fragments are what the rules look for. Random bytes seldom make them.
-var fragments = strings.Split(" | | | |\n|\r\n|.|. |?|!|\"|(|)|[|]|:|,|-|-\n|\u00ad|1|2|1. |2. |a|b|I|A|its|im|ill|The|Bo|said|Fed|Ct|No|§|"+
-	"word|n't|•|¹|...|[…]|:)|-----|http://a.b|Monday|Photo|p.m|é", "|")
+var fragments = strings.Split(" | | | |\n|\r\n|.|. |?|!|\"|(|)|[|]|:|,|-|-\n|\u00ad|1|2|1. |2. |a|b|I|A|its|im|ill|"+
+	"The|Bo|said|Fed|Ct|No|§|word|n't|•|¹|...|[…]|:)|-----|http://a.b|Monday|Photo|p.m|é", "|")
 
 func TestFragmentsInAnyOrder(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))

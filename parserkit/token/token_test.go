@@ -177,6 +177,7 @@ var brokenWords = map[string]string{
 	"har-/bour's": "harbour 's", "HAR-/BOUR": "HARBOUR", "Edin-/burgh,": "Edinburgh ,", "in-/ter-/nal": "internal", "re- /  turn": "return",
 	"well\u00ad/spring": "wellspring", "high-/ly": "highly", "un-/known": "unknown", "could-/n't": "could n't",
 	"well-/known": "well - known", "salt-/based": "salt - based", "non-/stop": "non-stop", "anti-/French": "anti-French",
+	"self-/made": "self - made", "one-/self": "oneself",
 	"RNA-/seq": "RNA - seq", "up-to-/date": "up - to - date", "pre-/and": "pre - and", "10-/20": "10 - 20", "so -/on": "so - on",
 	"www.a.org/b-/c": "www.a.org/b- c", "har-//bour": "har - | bour",
 }
