@@ -37,7 +37,7 @@ func compileAvro(files []file) (converter, error) {
 	}, nil
 }
 
-// fromAvro replaces what encoding/json would refuse or garble. A union is already its value alone.
+// fromAvro converts a decoded value in place. A union is already its value alone.
 func (b *budget) fromAvro(value any) any {
 	if !b.spend(1) {
 		return nil
@@ -54,13 +54,6 @@ func (b *budget) fromAvro(value any) any {
 		}
 	case string:
 		b.spend(len(v)) // An enum's symbol takes one byte of the record.
-		return text(v)
-	case []byte:
-		return text(string(v))
-	case float32:
-		return number(float64(v), 32)
-	case float64:
-		return number(v, 64)
 	case [16]byte:
 		return formatUUID(v[:])
 	case time.Time:
@@ -70,5 +63,5 @@ func (b *budget) fromAvro(value any) any {
 		b.spend(decimals)
 		return json.Number(v.FloatString(decimals))
 	}
-	return value
+	return scalar(value)
 }

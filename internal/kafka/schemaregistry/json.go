@@ -35,6 +35,21 @@ func (b *budget) marshal(value any) ([]byte, error) {
 	return out.Bytes(), err
 }
 
+// scalar replaces what encoding/json would refuse or garble.
+func scalar(value any) any {
+	switch v := value.(type) {
+	case string:
+		return text(v)
+	case []byte:
+		return text(string(v))
+	case float32:
+		return number(float64(v), 32)
+	case float64:
+		return number(v, 64)
+	}
+	return value
+}
+
 // text returns bytes as a string if they are one. Others get a wrapper that package schemas knows, so that they are
 // neither mended in silence nor parsed as a word in base64.
 func text(data string) any {

@@ -88,14 +88,6 @@ func (b *budget) fromScalar(field protoreflect.FieldDescriptor, value protorefle
 			b.spend(len(known.Name()))
 			return known.Name()
 		}
-	case string:
-		return text(v)
-	case []byte:
-		return text(string(v))
-	case float32:
-		return number(float64(v), 32)
-	case float64:
-		return number(v, 64)
 	}
-	return value.Interface()
+	return scalar(value.Interface())
 }
