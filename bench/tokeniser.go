@@ -28,7 +28,10 @@ var (
 )
 
 func newTokeniserCommand() *cobra.Command {
-	var showErrors bool
+	var (
+		showErrors  bool
+		grammarPath string
+	)
 	cmd := &cobra.Command{
 		Use:   "tokeniser TEXT TREEBANK",
 		Short: "Score sentence and token splitting against a treebank",
@@ -45,18 +48,26 @@ func newTokeniserCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			paragraphs := paragraphBreak.Split(strings.TrimSpace(string(text)), -1)
-			if err := scoreTokeniser(cmd.OutOrStdout(), errorLog, paragraphs, args[0], args[1]); err != nil {
+			grammar, err := english.Grammar()
+			if grammarPath != "" {
+				grammar, err = parserkit.Load(grammarPath)
+			}
+			if err != nil {
 				return err
 			}
-			return timeTokeniser(cmd.Context(), cmd.OutOrStdout(), paragraphs)
+			paragraphs := paragraphBreak.Split(strings.TrimSpace(string(text)), -1)
+			if err := scoreTokeniser(cmd.OutOrStdout(), errorLog, grammar.Tokeniser(), paragraphs, args[0], args[1]); err != nil {
+				return err
+			}
+			return timeTokeniser(cmd.Context(), cmd.OutOrStdout(), grammar, paragraphs)
 		},
 	}
 	cmd.Flags().BoolVar(&showErrors, "errors", false, "list the treebank's tokens and sentences that were missed")
+	cmd.Flags().StringVar(&grammarPath, "grammar", "", "grammar `file` whose tokeniser to score (default: the bundled English grammar)")
 	return cmd
 }
 
-func scoreTokeniser(out, errorLog io.Writer, paragraphs []string, textPath, treebankPath string) error {
+func scoreTokeniser(out, errorLog io.Writer, model token.Model, paragraphs []string, textPath, treebankPath string) error {
 	trees, err := treebank.Load([]string{treebankPath}, treebank.Options{})
 	if err != nil {
 		return err
@@ -72,7 +83,7 @@ func scoreTokeniser(out, errorLog io.Writer, paragraphs []string, textPath, tree
 			gold.add(t.Words())
 		}
 		trees = trees[len(lines):]
-		split, err := token.Split(strings.Join(lines, " "), token.Text)
+		split, err := token.SplitWith(strings.Join(lines, " "), token.Text, model)
 		if err != nil {
 			return err
 		}
@@ -102,13 +113,9 @@ func scoreTokeniser(out, errorLog io.Writer, paragraphs []string, textPath, tree
 }
 
 // timeTokeniser needs /proc for the CPU time, and prints nothing without it.
-func timeTokeniser(ctx context.Context, out io.Writer, paragraphs []string) error {
+func timeTokeniser(ctx context.Context, out io.Writer, grammar *parserkit.Grammar, paragraphs []string) error {
 	if runtime.GOOS != "linux" {
 		return nil
-	}
-	grammar, err := english.Grammar()
-	if err != nil {
-		return err
 	}
 	for i, paragraph := range paragraphs {
 		paragraphs[i] = strings.ReplaceAll(paragraph, "\n", " ")
@@ -116,7 +123,7 @@ func timeTokeniser(ctx context.Context, out io.Writer, paragraphs []string) erro
 	in := &schemas.Input{Text: strings.Join(paragraphs, "\n\n")}
 	var sentences []parserkit.Sentence
 	splitting, err := cpuSecondsEach(func() (err error) {
-		_, sentences, err = in.Split(token.Text)
+		_, sentences, err = in.SplitWith(token.Text, grammar.Tokeniser())
 		return err
 	})
 	if err != nil {

@@ -22,6 +22,8 @@ var (
 	ErrUnsupportedModel = transformer.ErrUnsupported
 	// ErrNoTrees is for training or adaptation with nothing to learn from.
 	ErrNoTrees = errors.New("there are no trees with words to learn from")
+	// ErrNotInText is for an original text in which no tree's sentence is found.
+	ErrNotInText = errors.New("the original text has none of the trees' sentences")
 )
 
 // SentenceError says which sentence of a batch failed Sentence.Validate.

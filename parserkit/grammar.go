@@ -96,7 +96,7 @@ func labelsByKind(m *engine.Model) [][]string {
 func (g *Grammar) HasFunctionTags() bool { return len(g.file.Model.Scheme.Functions) > 1 }
 
 // NeedsTokens reports whether the grammar's language is written without spaces between words,
-// so that package token cannot split it.
+// so that the rules of package token cannot split it. See [Grammar.Tokeniser] for what can.
 func (g *Grammar) NeedsTokens() bool {
 	var unspaced, all int64
 	for _, word := range g.file.Model.Scheme.Words {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/treeline-nlp/treeline/parserkit/internal/grammarfile"
 	"github.com/treeline-nlp/treeline/parserkit/internal/learn"
+	"github.com/treeline-nlp/treeline/parserkit/internal/tokeniser"
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
 
@@ -38,6 +39,9 @@ type TrainOptions struct {
 	// Dev is trees on which to stop training, and to fit weights, pruning and confidence.
 	// Without them, some training trees are set aside for that, and are learned last.
 	Dev []*tree.Tree
+	// Text is the original text of some or all of the trees, in any layout. It shows the tokeniser where the spaces were.
+	// Without it they are guessed, and a split between two letters is learned only in scripts that have no spaces.
+	Text string
 	// Cycles is the number of split-merge cycles of each grammar, and Grammars the number
 	// of grammars in the product. Zero means a number that suits the treebank.
 	Cycles, Grammars int
@@ -78,7 +82,7 @@ func checkWorkers(workers int) error {
 	return nil
 }
 
-// Train learns a grammar from trees, which it cleans as tree.Cleaner does and leaves unchanged.
+// Train learns a grammar and its tokeniser from trees, which it cleans as tree.Cleaner does and leaves unchanged.
 //
 // If the context ends, Train returns the best grammar that it has by then, with the context's error.
 func Train(ctx context.Context, trees []*tree.Tree, opts TrainOptions) (*Grammar, error) {
@@ -87,6 +91,10 @@ func Train(ctx context.Context, trees []*tree.Tree, opts TrainOptions) (*Grammar
 	}
 	if trees = cleanAll(trees, opts.FunctionTags); len(trees) == 0 {
 		return nil, ErrNoTrees
+	}
+	sentences, inText, err := respace(trees, opts.Text)
+	if err != nil {
+		return nil, err
 	}
 	recipe := learn.Recipe{Cycles: opts.Cycles, Grammars: opts.Grammars, NoSpanModel: opts.NoSpanModel}
 	if opts.Pretrained.Dir != "" {
@@ -97,11 +105,12 @@ func Train(ctx context.Context, trees []*tree.Tree, opts TrainOptions) (*Grammar
 		return nil, cutShort
 	}
 	step := newStep(trees, outcome)
-	step.Seed, step.Note, step.Interrupted = opts.Seed, opts.Note, cutShort != nil
+	step.Seed, step.Note, step.InText, step.Interrupted = opts.Seed, opts.Note, inText, cutShort != nil
 	if e := outcome.Model.Encoder(); e != nil {
 		step.Encoder, step.Revision = e.Name, e.Revision
 	}
-	g, err := newGrammar(grammarfile.File{Model: outcome.Model, Provenance: []grammarfile.Step{step}})
+	model := outcome.Model.WithTokeniser(tokeniser.Learn(nil, sentences))
+	g, err := newGrammar(grammarfile.File{Model: model, Provenance: []grammarfile.Step{step}})
 	return g, cmp.Or(err, cutShort)
 }
 

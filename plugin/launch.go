@@ -17,6 +17,7 @@ import (
 	"github.com/hashicorp/go-plugin/runner"
 	"google.golang.org/grpc"
 
+	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/schemas/pluginpb"
 )
 
@@ -111,7 +112,10 @@ func (p *process) load(ctx context.Context, grammar *File) error {
 		Version:     cmp.Or(response.GetVersion(), grammar.Version()),
 		NeedsTokens: response.GetNeedsTokens(), Labels: response.GetLabels(), Tags: response.GetTags(),
 	}
-	return nil
+	if p.info.Version == grammar.Version() {
+		p.info.Tokeniser, err = parserkit.ReadTokeniser(grammar, grammar.size)
+	}
+	return err
 }
 
 func (p *process) send(ctx context.Context, grammar *File) (*pluginpb.LoadResponse, error) {

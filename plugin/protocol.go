@@ -12,6 +12,7 @@ import (
 	goplugin "github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
 
+	"github.com/treeline-nlp/treeline/parserkit/token"
 	"github.com/treeline-nlp/treeline/schemas/pluginpb"
 )
 
@@ -28,8 +29,11 @@ type Info struct {
 	// Version names the model in output records. A plugin that leaves it empty gets the first 12 hex digits of
 	// the grammar file's SHA-256, so only one that brings its own model needs to set it.
 	Version string
-	// NeedsTokens is true when the language is written without spaces, so that raw text cannot be split for it.
+	// NeedsTokens is true when the language is written without spaces, so that the rules cannot split raw text for it.
 	NeedsTokens bool
+	// Tokeniser splits text as the grammar's treebank does, even if NeedsTokens is true. It is nil if the rules are to.
+	// The host reads it from a grammar file of Treeline's, unless the plugin brings its own model. A Loader need not set it.
+	Tokeniser token.Model
 	// Labels and Tags are the phrase labels and the parts of speech that the model knows, commonest first.
 	// They may be empty.
 	Labels, Tags []string

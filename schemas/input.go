@@ -18,6 +18,11 @@ const maxConstraints = 10_000
 // Given tokens are one sentence, whatever the mode. Their offsets are in the input's text if that holds them
 // in order, and otherwise in the tokens joined by spaces, which is then the sentence's text.
 func (x *Input) Split(mode token.Mode) ([]token.Sentence, []parserkit.Sentence, error) {
+	return x.SplitWith(mode, nil)
+}
+
+// SplitWith is Split with a grammar's tokeniser, which may be nil.
+func (x *Input) SplitWith(mode token.Mode, model token.Model) ([]token.Sentence, []parserkit.Sentence, error) {
 	if words := x.GetTokens(); len(words) > 0 {
 		placed, ok := place(words, x.GetText())
 		if !ok {
@@ -25,7 +30,7 @@ func (x *Input) Split(mode token.Mode) ([]token.Sentence, []parserkit.Sentence, 
 		}
 		return []token.Sentence{placed}, []parserkit.Sentence{x.Sentence()}, nil
 	}
-	placed, err := token.Split(x.GetText(), mode)
+	placed, err := token.SplitWith(x.GetText(), mode, model)
 	sentences := make([]parserkit.Sentence, len(placed))
 	for i, s := range placed {
 		sentences[i].Words = s.Words()

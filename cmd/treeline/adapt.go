@@ -39,8 +39,8 @@ With --unlabelled it also learns from its own most confident parses of that text
 				return err
 			}
 			f.reading.FunctionTags = opts.FunctionTags || base.HasFunctionTags()
-			return f.run(cmd, paths, func(trees, dev []*tree.Tree, show func(parserkit.Progress)) (*parserkit.Grammar, error) {
-				opts.Dev, opts.Progress = dev, show
+			return f.run(cmd, paths, func(trees, dev []*tree.Tree, text string, show func(parserkit.Progress)) (*parserkit.Grammar, error) {
+				opts.Dev, opts.Text, opts.Progress = dev, text, show
 				return parserkit.Adapt(cmd.Context(), base, trees, opts)
 			})
 		},

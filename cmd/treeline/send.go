@@ -25,8 +25,8 @@ func newSendCommand() *cobra.Command {
 --input says what the input is:
   text    running text (the default): a record a file, with the file's name as its id. Above 400 KiB,
           a record a part, NAME#1 and so on, with the part's offset in its metadata
-  lines   a sentence a line: a record a line that is not blank, NAME:1 and so on. Send splits it into
-          tokens, so use tokens for a language that is written without spaces
+  lines   a sentence a line: a record a line that is not blank, NAME:1 and so on. It stays one sentence,
+          whatever the worker's --input
   tokens  as lines, with ASCII spaces or tabs between the tokens
   jsonl   a JSON record a line
   html, markdown, srt, vtt

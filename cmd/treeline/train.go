@@ -18,7 +18,7 @@ func newTrainCommand() *cobra.Command {
 		Short: "Learn a grammar from a treebank",
 		Long: `Train reads treebanks as they are published, from files or folders, and writes a grammar file. They may be bracketed,
 CoNLL-2012, TIGER-XML or NeGra export. It drops traces, indices and metadata, and says what it dropped.
-The defaults suit any size and any language.
+The defaults suit any size and any language. It also learns to split text into tokens and sentences as the treebank does.
 
 With --pretrained it trains over an encoder of the BERT family, which makes far fewer errors and takes longer to parse.
 A name is downloaded from the Hugging Face hub, into the cache that Python uses. The grammar file needs neither afterwards.
@@ -33,14 +33,14 @@ The same trees and seed give the same file, on any number of cores. Ctrl-C saves
 			if err := opts.Validate(); err != nil {
 				return err
 			}
-			return f.run(cmd, paths, func(trees, dev []*tree.Tree, show func(parserkit.Progress)) (*parserkit.Grammar, error) {
+			return f.run(cmd, paths, func(trees, dev []*tree.Tree, text string, show func(parserkit.Progress)) (*parserkit.Grammar, error) {
 				if name := opts.Pretrained.Dir; name != "" {
 					var err error
 					if opts.Pretrained, err = training.FindPretrained(cmd.Context(), name, cmd.ErrOrStderr()); err != nil {
 						return nil, err
 					}
 				}
-				opts.Dev, opts.Progress = dev, show
+				opts.Dev, opts.Text, opts.Progress = dev, text, show
 				return parserkit.Train(cmd.Context(), trees, opts)
 			})
 		},

@@ -19,6 +19,7 @@ import (
 type trainFlags struct {
 	output     training.Output
 	dev        []string
+	text       []string
 	unlabelled []string // only adapt sets it
 	reading    treebank.Options
 	seed       uint64
@@ -31,6 +32,7 @@ func (f *trainFlags) register(cmd *cobra.Command) {
 	flags.StringVarP((*string)(&f.output), "output", "o", "", "grammar `file` to write")
 	flags.StringArrayVar(&f.dev, "dev", nil,
 		"`treebank` to stop on and to fit confidence on (default: set some trees aside, and learn them last)")
+	flags.StringArrayVar(&f.text, "text", nil, "`file` or folder with the trees' original text, from which the tokeniser learns more")
 	flags.BoolVar(&f.reading.FunctionTags, "function-tags", false,
 		"learn function tags such as the -SBJ of NP-SBJ, and give them back in parses")
 	flags.Uint64Var(&f.seed, "seed", 0, "`N` that starts the random numbers")
@@ -48,11 +50,11 @@ func addTreebankFlags(cmd *cobra.Command, opts *treebank.Options) {
 	addEncodingFlag(cmd, &opts.Encoding)
 }
 
-type learner func(trees, dev []*tree.Tree, show func(parserkit.Progress)) (*parserkit.Grammar, error)
+type learner func(trees, dev []*tree.Tree, text string, show func(parserkit.Progress)) (*parserkit.Grammar, error)
 
 // run reads the treebanks, and saves whatever grammar comes of them, even with an error.
 func (f *trainFlags) run(cmd *cobra.Command, paths []string, learn learner) error {
-	inputs := slices.Concat(paths, f.dev, f.unlabelled)
+	inputs := slices.Concat(paths, f.dev, f.text, f.unlabelled)
 	if err := input.CheckStdinOnce(inputs); err != nil {
 		return err
 	}
@@ -68,8 +70,12 @@ func (f *trainFlags) run(cmd *cobra.Command, paths []string, learn learner) erro
 	if err != nil {
 		return err
 	}
+	text, err := training.ReadOriginal(f.text, f.reading.Encoding, f.reading.Stdin)
+	if err != nil {
+		return err
+	}
 	started, display := time.Now(), training.NewDisplay(cmd.ErrOrStderr(), slog.Default())
-	grammar, err := learn(trees, dev, display.Show)
+	grammar, err := learn(trees, dev, text, display.Show)
 	if display.Close(); grammar == nil {
 		return err
 	}

@@ -31,7 +31,7 @@ func parse(ctx context.Context, text string) error {
 	if err != nil {
 		return err
 	}
-	sentences, err := token.Split(text, token.Text)
+	sentences, err := token.SplitWith(text, token.Text, grammar.Tokeniser())
 	if err != nil {
 		return err
 	}

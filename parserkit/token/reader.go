@@ -21,9 +21,12 @@ type Reader struct {
 	// Idle serves a source that may be waiting for an answer. In [Text], where a sentence ends can depend on the next
 	// line. Before it reads on for that reason alone, the Reader calls Idle, if set, and decides without if it says true.
 	Idle func() bool
+	// Model, if set before the first Read, corrects the rules. It has no say in [Tokens].
+	Model Model
 
 	scanner
-	draft draft
+	draft   draft
+	reviser reviser
 	// width is the longest line so far of the paragraph.
 	width int
 	// unwrapped says that a line since the last blank one was too long to have been wrapped.
@@ -45,6 +48,13 @@ func NewReader(r io.Reader, mode Mode) *Reader {
 
 // Read returns the next sentence, or io.EOF after the last. Any error is final.
 func (r *Reader) Read() (Sentence, error) {
+	if r.Model != nil && r.mode != Tokens {
+		return r.readRevised()
+	}
+	return r.readByRules()
+}
+
+func (r *Reader) readByRules() (Sentence, error) {
 	if r.mode == Text {
 		return r.readSentence()
 	}

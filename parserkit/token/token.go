@@ -5,12 +5,7 @@
 // ahead to see where a [Sentence] ends. It holds only that much of the text. Each Sentence is allocated anew, and is the caller's.
 package token
 
-import (
-	"errors"
-	"fmt"
-	"io"
-	"strings"
-)
+import "fmt"
 
 // Mode says how much splitting a text needs. The empty value is Text.
 type Mode string
@@ -61,17 +56,4 @@ func (s Sentence) Words() []string {
 }
 
 // Split returns all the sentences that a [Reader] finds in text.
-func Split(text string, mode Mode) ([]Sentence, error) {
-	var sentences []Sentence
-	r := NewReader(strings.NewReader(text), mode)
-	for {
-		s, err := r.Read()
-		if errors.Is(err, io.EOF) {
-			return sentences, nil
-		}
-		if err != nil {
-			return nil, err
-		}
-		sentences = append(sentences, s)
-	}
-}
+func Split(text string, mode Mode) ([]Sentence, error) { return SplitWith(text, mode, nil) }

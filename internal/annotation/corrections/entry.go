@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -25,6 +26,8 @@ const (
 	sentHeader = "treeline-sent"
 	// textHeader confines a withdrawal to one of the texts that share its key.
 	textHeader = "treeline-text"
+	// typedHeader has the sentence as it was typed, if the annotator split or joined its tokens.
+	typedHeader = "treeline-typed"
 )
 
 // SentenceID is the name that a sentence was given.
@@ -62,6 +65,8 @@ type Entry struct {
 	Annotator string
 	// Tree is as it was sent. It is empty for a withdrawal.
 	Tree string
+	// Typed is the sentence's original text, if the annotator split or joined its tokens and it is known.
+	Typed string
 	// Unedited is true for a parse that was accepted as it was.
 	Unedited bool
 	Position
@@ -120,6 +125,9 @@ func Read(record consumer.Record, decoder schemas.Decoder) (Entry, error) {
 		if e.Text, err = ParseHash(text); err != nil {
 			return Entry{}, fmt.Errorf("the header %s: %w", textHeader, err)
 		}
+	}
+	if typed := record.Header(typedHeader); typed != "" && TextHash(strings.Fields(typed)) == e.Text {
+		e.Typed = typed
 	}
 	if err == nil && e.Tree != "" && !ours {
 		e.Tree = withOuterBracket(e.Tree)

@@ -61,6 +61,16 @@ func Record(topic string, c *schemas.Correction) (producer.Record, error) {
 	}}, err
 }
 
+// RecordWithTyped is Record for a correction whose sentence was typed so, and then split into words that have this hash.
+// If the tree has other words, the text goes with it, since a tree does not show which of them had no space between.
+func RecordWithTyped(topic string, c *schemas.Correction, typed string, words Hash) (producer.Record, error) {
+	record, err := Record(topic, c)
+	if e, _ := NewEntry(c); typed != "" && e.words != words {
+		record.Headers = append(record.Headers, kafka.Header{Key: typedHeader, Value: []byte(typed)})
+	}
+	return record, err
+}
+
 // Tombstone returns the record that withdraws an annotator's correction. With no Text in the key, it is for every text.
 func Tombstone(topic string, key Key, annotator string) producer.Record {
 	c := &schemas.Correction{Id: key.ID, SentenceIndex: key.Index, Annotator: annotator}

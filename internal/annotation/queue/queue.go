@@ -188,9 +188,24 @@ func (q *Queue) Lookup(annotator string, key corrections.Key) Known {
 	return known
 }
 
+// typed returns a sentence's text and the hash of the worker's words, as far as they are known.
+// Once the review topic has let the sentence go, only an earlier correction has the text.
+func (q *Queue) typed(key corrections.Key, annotator string) (text string, words corrections.Hash) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if s := q.state.sentences[key]; s != nil {
+		return s.typed, s.words
+	}
+	if own := q.state.corrections.Find(key, annotator); own != nil {
+		text = own.Typed
+	}
+	return text, words
+}
+
 // Save writes a complete correction of the sentence, and returns once Kafka has acknowledged it. It ends the annotator's claim.
 func (q *Queue) Save(ctx context.Context, key corrections.Key, c *schemas.Correction) error {
-	record, err := corrections.Record(q.cluster.Topics.Corrections, c)
+	typed, words := q.typed(key, c.GetAnnotator())
+	record, err := corrections.RecordWithTyped(q.cluster.Topics.Corrections, c, typed, words)
 	if err != nil {
 		return err
 	}

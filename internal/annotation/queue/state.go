@@ -26,8 +26,9 @@ type Sentence struct {
 	// Random is true for one of the random sample.
 	Random bool
 
-	// streamed is the tree that the worker wrote.
+	// streamed is the tree that the worker wrote, and typed its text.
 	streamed string
+	typed    string
 	metadata *structpb.Struct
 	words    corrections.Hash
 	// claimedAs is its key in claims, which has no Text for the first sentence with its id and index.

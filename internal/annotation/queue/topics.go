@@ -34,7 +34,7 @@ func decodeSentence(record consumer.Record) (*Sentence, error) {
 	}
 	s := &Sentence{
 		Random:     selector.Reason(record.Header(selector.ReasonHeader)) == selector.Random,
-		usefulness: selector.Usefulness(t.GetConfidence()), grammar: t.GetGrammar(), streamed: t.GetTree(),
+		usefulness: selector.Usefulness(t.GetConfidence()), grammar: t.GetGrammar(), streamed: t.GetTree(), typed: t.GetText(),
 	}
 	for _, token := range t.GetTokens() {
 		s.Words = append(s.Words, token.GetText())

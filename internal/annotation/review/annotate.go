@@ -30,7 +30,7 @@ type status struct {
 func (s *server) status(_ context.Context, r request) (status, error) {
 	info := s.host.Info()
 	answer := status{
-		Annotator: r.name, Vouched: r.vouched, Grammar: info.Version, NeedsTokens: info.NeedsTokens,
+		Annotator: r.name, Vouched: r.vouched, Grammar: info.Version, NeedsTokens: info.NeedsTokens && info.Tokeniser == nil,
 		Labels: append([]string{}, info.Labels...), Tags: append([]string{}, info.Tags...),
 	}
 	answer.Waiting, answer.Corrected = s.queue.Counts(r.name)

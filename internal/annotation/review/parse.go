@@ -57,11 +57,12 @@ func (s *server) split(in *schemas.Input, form input.Form) ([]token.Sentence, []
 	if err := form.Validate(); err != nil {
 		return nil, nil, invalid(err)
 	}
-	if len(in.GetTokens()) == 0 && form.Mode() != token.Tokens && s.host.Info().NeedsTokens {
+	info := s.host.Info()
+	if len(in.GetTokens()) == 0 && form.Mode() != token.Tokens && info.NeedsTokens && info.Tokeniser == nil {
 		return nil, nil, refusal(http.StatusBadRequest,
 			`the grammar's language is written without spaces, so text cannot be split: send "tokens", or use ?input=tokens`)
 	}
-	placed, sentences, err := form.Split(in)
+	placed, sentences, err := form.Split(in, info.Tokeniser)
 	if err != nil {
 		return nil, nil, invalid(err)
 	}

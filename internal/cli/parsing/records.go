@@ -25,10 +25,10 @@ func (s *source) readRecords(text io.Reader) error {
 
 // emitDocument answers a document that has no sentences with an empty one, so that none goes unanswered.
 func (s *source) emitDocument(document *schemas.Input) error {
-	if len(document.GetTokens()) == 0 && s.cfg.mode() != token.Tokens && s.grammar.NeedsTokens() {
+	if len(document.GetTokens()) == 0 && s.cfg.mode() != token.Tokens && s.needsTokens() {
 		return errNeedsTokens
 	}
-	tokenised, sentences, err := s.cfg.form().Split(document)
+	tokenised, sentences, err := s.cfg.form().Split(document, s.grammar.Tokeniser())
 	if err != nil {
 		return fmt.Errorf("in the record's text: %w", err)
 	}

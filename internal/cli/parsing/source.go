@@ -15,7 +15,7 @@ import (
 	"github.com/treeline-nlp/treeline/schemas"
 )
 
-var errNeedsTokens = errors.New("the grammar's language is written without spaces, and the tokeniser cannot split it: " +
+var errNeedsTokens = errors.New("the grammar's language is written without spaces, and it has no tokeniser: train it again, or " +
 	`put spaces between the tokens and use --input tokens, or give each JSON record its "tokens"`)
 
 // job is a sentence to parse, with what its record needs.
@@ -58,10 +58,10 @@ func (s *source) readFile(file input.File) error {
 
 // readMarkup makes one document of the whole text.
 func (s *source) readMarkup(form input.Form, text string) error {
-	if s.grammar.NeedsTokens() {
+	if s.needsTokens() {
 		return errNeedsTokens
 	}
-	tokenised, _, err := form.Split(&schemas.Input{Text: text})
+	tokenised, _, err := form.Split(&schemas.Input{Text: text}, s.grammar.Tokeniser())
 	if err != nil {
 		return err
 	}
@@ -83,7 +83,7 @@ func (s *source) read(file input.File, text io.Reader) error {
 	switch {
 	case isJSON:
 		return s.readRecords(text)
-	case mode != token.Tokens && s.grammar.NeedsTokens():
+	case mode != token.Tokens && s.needsTokens():
 		return errNeedsTokens
 	case mode != token.Text:
 		return s.readLines(text)
@@ -94,11 +94,19 @@ func (s *source) read(file input.File, text io.Reader) error {
 	case file.Path == input.Stdin && !isRegularFile(s.stdin):
 		pipe := newReadAhead(text)
 		defer pipe.stop()
-		r := token.NewReader(pipe, token.Text)
+		r := s.newReader(pipe, token.Text)
 		r.Idle = pipe.idle
 		return s.readText(r, 0)
 	}
-	return s.readText(token.NewReader(text, token.Text), 0)
+	return s.readText(s.newReader(text, token.Text), 0)
+}
+
+func (s *source) needsTokens() bool { return s.grammar.Tokeniser() == nil && s.grammar.NeedsTokens() }
+
+func (s *source) newReader(text io.Reader, mode token.Mode) *token.Reader {
+	r := token.NewReader(text, mode)
+	r.Model = s.grammar.Tokeniser()
+	return r
 }
 
 // id is that of a document which starts on the given line.
@@ -116,7 +124,7 @@ func (s *source) newJob(tokenised token.Sentence, document *schemas.Input, index
 // readLines makes a document of each line.
 func (s *source) readLines(text io.Reader) error {
 	tags := newTagSet(s.grammar)
-	return input.EachSentence(token.NewReader(text, s.cfg.mode()), func(tokenised token.Sentence) error {
+	return input.EachSentence(s.newReader(text, s.cfg.mode()), func(tokenised token.Sentence) error {
 		for i := range tokenised.Tokens {
 			tokenised.Tokens[i].Start -= tokenised.Start
 			tokenised.Tokens[i].End -= tokenised.Start
@@ -145,7 +153,7 @@ func (s *source) readCountedText(text io.Reader) error {
 	var copied spool
 	defer copied.close()
 	count := 0
-	err := input.EachSentence(token.NewReader(io.TeeReader(text, &copied), token.Text), func(tokenised token.Sentence) error {
+	err := input.EachSentence(s.newReader(io.TeeReader(text, &copied), token.Text), func(tokenised token.Sentence) error {
 		if count++; tokenised.Tokens[len(tokenised.Tokens)-1].End > math.MaxInt32 {
 			return fmt.Errorf("line %d: offsets in JSON end at %d: cut the text into several files", tokenised.Line, math.MaxInt32)
 		}
@@ -154,7 +162,7 @@ func (s *source) readCountedText(text io.Reader) error {
 	if err != nil {
 		return err
 	}
-	return s.readText(token.NewReader(copied.reader(), token.Text), count)
+	return s.readText(s.newReader(copied.reader(), token.Text), count)
 }
 
 // readTyped makes a document of each line, since a person at a terminal expects an answer to it.

@@ -34,7 +34,7 @@ func TestAWorkerCanFindTheTokensOfMarkupInTheFile(t *testing.T) {
 		var got []string
 		for i, r := range b.ReadAll(b.Topics.Sentences) {
 			form, _ := input.Form("").OfRecord(r.Header(schemas.ContentTypeHeader))
-			sentences, _, err := form.Split(inputs[i])
+			sentences, _, err := form.Split(inputs[i], nil)
 			check.NoError(t, err)
 			offset := int(inputs[i].GetMetadata().GetFields()["offset"].GetNumberValue())
 			for _, s := range sentences {

@@ -15,8 +15,8 @@ func ReadSentences(g *parserkit.Grammar, paths []string, mode token.Mode, enc ch
 	if err := mode.Validate(); err != nil || len(paths) == 0 {
 		return nil, err
 	}
-	if mode != token.Tokens && g.NeedsTokens() {
-		return nil, errors.New("the tokeniser cannot split the grammar's language: put spaces between the tokens and use --input tokens")
+	if mode != token.Tokens && g.Tokeniser() == nil && g.NeedsTokens() {
+		return nil, errors.New("the grammar has no tokeniser for its language: put spaces between the tokens and use --input tokens")
 	}
 	files, err := input.Files(paths)
 	if err != nil {
@@ -24,7 +24,9 @@ func ReadSentences(g *parserkit.Grammar, paths []string, mode token.Mode, enc ch
 	}
 	var sentences [][]string
 	read := func(text io.Reader) error {
-		return input.EachSentence(token.NewReader(text, mode), func(s token.Sentence) error {
+		r := token.NewReader(text, mode)
+		r.Model = g.Tokeniser()
+		return input.EachSentence(r, func(s token.Sentence) error {
 			if len(s.Tokens) > 0 {
 				sentences = append(sentences, s.Words())
 			}

@@ -50,7 +50,7 @@ func (f Form) Mode() token.Mode {
 
 // ContentType returns the content type of an input in JSON whose text has this form.
 func (f Form) ContentType() string {
-	if f.Markup() == "" {
+	if f.Markup() == "" && f.Mode() != token.Lines {
 		return schemas.InputContentType
 	}
 	return schemas.InputContentType + "; " + formParameter + "=" + string(f)
@@ -77,19 +77,26 @@ func (f Form) OfRecord(contentType string) (Form, string) {
 	return cmp.Or(Form(parameters[formParameter]), f), contentType
 }
 
-// Split is [schemas.Input.Split] for a text of any form. Offsets count in the text as it was given, with its markup.
-func (f Form) Split(in *schemas.Input) ([]token.Sentence, []parserkit.Sentence, error) {
+// HasStandInTokens reports whether a record's tokens are only those of the rules. `send` gives a line those for the sake of
+// workers that know no content type for it, and says that it is a line.
+func HasStandInTokens(in *schemas.Input, contentType string) bool {
+	stated, _ := Form("").OfRecord(contentType)
+	return stated.Mode() == token.Lines && in.GetText() != "" && len(in.GetTags())+len(in.GetConstraints()) == 0
+}
+
+// Split is [schemas.Input.SplitWith] for a text of any form. Offsets count in the text as it was given, with its markup.
+func (f Form) Split(in *schemas.Input, model token.Model) ([]token.Sentence, []parserkit.Sentence, error) {
 	if err := f.Validate(); err != nil {
 		return nil, nil, err
 	}
 	if f.Markup() == "" || len(in.GetTokens()) > 0 {
-		return in.Split(f.Mode())
+		return in.SplitWith(f.Mode(), model)
 	}
 	text, err := markup.Read(f.Markup(), in.GetText())
 	if err != nil {
 		return nil, nil, err
 	}
-	tokenised, sentences, err := (&schemas.Input{Text: text.String()}).Split(token.Text)
+	tokenised, sentences, err := (&schemas.Input{Text: text.String()}).SplitWith(token.Text, model)
 	if err != nil {
 		return nil, nil, fmt.Errorf("in the text without its markup: %w", err)
 	}

@@ -104,7 +104,7 @@ func (r *round) trainAndEvaluate(ctx context.Context, sentences []corrections.Se
 			return nil, err
 		}
 	}
-	candidate, err := r.adapt(ctx, base, learn)
+	candidate, err := r.adapt(ctx, base, learn, typedText(sentences))
 	if err != nil {
 		return nil, fmt.Errorf("training failed: %w", err)
 	}
@@ -125,9 +125,12 @@ func (r *round) trainAndEvaluate(ctx context.Context, sentences []corrections.Se
 }
 
 // adapt learns function tags too, if the trees have them and the base can.
-func (r *round) adapt(ctx context.Context, base *parserkit.Grammar, trees []*tree.Tree) (*parserkit.Grammar, error) {
-	opts := parserkit.AdaptOptions{Workers: r.cores(), FunctionTags: slices.ContainsFunc(trees, hasFunctionTags)}
+func (r *round) adapt(ctx context.Context, base *parserkit.Grammar, trees []*tree.Tree, text string) (*parserkit.Grammar, error) {
+	opts := parserkit.AdaptOptions{Text: text, Workers: r.cores(), FunctionTags: slices.ContainsFunc(trees, hasFunctionTags)}
 	candidate, err := parserkit.Adapt(ctx, base, trees, opts)
+	if errors.Is(err, parserkit.ErrNotInText) {
+		return r.adapt(ctx, base, trees, "")
+	}
 	if errors.Is(err, parserkit.ErrNoSpanModel) {
 		r.Log.Warn("learning without function tags", "cause", err)
 		opts.FunctionTags = false

@@ -39,6 +39,18 @@ func split(sentences []corrections.Sentence) (learn, test []*tree.Tree) {
 	return learn, test
 }
 
+// typedText has a paragraph for each sentence to learn from whose tokens an annotator split or joined.
+func typedText(sentences []corrections.Sentence) string {
+	var paragraphs []string
+	for _, s := range sentences {
+		at := slices.IndexFunc(s, func(e *corrections.Entry) bool { return e.Typed != "" })
+		if at >= 0 && !isHeldOut(s[at]) {
+			paragraphs = append(paragraphs, s[at].Typed)
+		}
+	}
+	return strings.Join(paragraphs, "\n\n")
+}
+
 func hasFunctionTags(t *tree.Tree) bool {
 	return !t.IsLeaf() && (tree.Category(t.Label) != t.Label || slices.ContainsFunc(t.Children, hasFunctionTags))
 }

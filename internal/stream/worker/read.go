@@ -8,8 +8,10 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/treeline-nlp/treeline/consumer"
+	"github.com/treeline-nlp/treeline/internal/files/input"
 	"github.com/treeline-nlp/treeline/parserkit"
 	"github.com/treeline-nlp/treeline/parserkit/token"
+	"github.com/treeline-nlp/treeline/schemas"
 )
 
 // documentBytes is what any document costs of the input budget, so that empty ones are bounded too.
@@ -54,12 +56,16 @@ func (w *worker) handleRecord(ctx context.Context, record consumer.Record, done 
 }
 
 func (w *worker) split(d *document) {
-	if len(d.input.GetTokens()) == 0 && d.form.Mode() != token.Tokens && w.host.Info().NeedsTokens {
+	info := w.host.Info()
+	if info.Tokeniser != nil && input.HasStandInTokens(d.input, d.record.Header(schemas.ContentTypeHeader)) {
+		d.input.Tokens = nil
+	}
+	if len(d.input.GetTokens()) == 0 && d.form.Mode() != token.Tokens && info.NeedsTokens && info.Tokeniser == nil {
 		d.fail(wholeRecord, reasonNeedsTokens, errors.New(
 			`the grammar's language is written without spaces, so text cannot be split: send "tokens", or run the worker with --input tokens`))
 		return
 	}
-	tokenised, sentences, err := d.form.Split(d.input)
+	tokenised, sentences, err := d.form.Split(d.input, info.Tokeniser)
 	switch {
 	case err != nil:
 		d.fail(wholeRecord, reasonUnreadable, err)

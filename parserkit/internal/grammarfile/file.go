@@ -46,6 +46,8 @@ type Step struct {
 	Words    int    `json:"words"`
 	// TreesSHA256 is the digest of the cleaned trees, a line each.
 	TreesSHA256 string `json:"trees_sha256"`
+	// InText counts the trees that were found in the original text, if there was one.
+	InText int `json:"in_text,omitempty"`
 	// SelfTrained counts the base's own parses that were learned from.
 	SelfTrained int    `json:"self_trained,omitempty"`
 	Seed        uint64 `json:"seed"`

@@ -55,6 +55,9 @@ func writeStep(w *bufio.Writer, number int, step grammarfile.Step) {
 	if step.Encoder != "" {
 		fmt.Fprintf(w, "     over the pretrained encoder %s\n", strings.TrimSuffix(step.Encoder+"@"+step.Revision, "@"))
 	}
+	if step.InText > 0 {
+		fmt.Fprintf(w, "     with the original text of %d of them\n", step.InText)
+	}
 	if step.SelfTrained > 0 {
 		fmt.Fprintf(w, "     and %d of its own parses\n", step.SelfTrained)
 	}
