@@ -55,7 +55,7 @@ $(KAFKA): tools/kafka/pom.xml
 	mv $@.partial $@
 
 test-kafka: $(KAFKA)
-	$(WITH_KAFKA) go test -count=1 -run ApacheKafka ./e2e
+	$(WITH_KAFKA) go test -count=1 -timeout 20m -run ApacheKafka ./e2e
 
 # Checks both directions of Schema Registry's framing against the serialisers of Python's confluent-kafka.
 test-serialisers: bin/serialisers/installed

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 
@@ -43,8 +44,7 @@ func TestAQuotaSlowsAReaderAndFailsNothingOnApacheKafka(t *testing.T) {
 func TestAnUncleanElectionSkipsNothingOnApacheKafka(t *testing.T) {
 	t.Parallel()
 	brokers := apache.StartForTest(t, apache.Config{Brokers: 2, Properties: map[string]string{
-		"min.insync.replicas": "1", "unclean.leader.election.enable": "true",
-		"broker.heartbeat.interval.ms": "500", "broker.session.timeout.ms": "4000",
+		"min.insync.replicas": "1", "broker.heartbeat.interval.ms": "500", "broker.session.timeout.ms": "4000",
 	}})
 	kafka := connectApache(t, brokers, 1)
 	var got rig.Output
@@ -63,6 +63,14 @@ func TestAnUncleanElectionSkipsNothingOnApacheKafka(t *testing.T) {
 	feed("b", "c")
 	brokers.Kill(1)
 	check.NoError(t, brokers.Launch(0))
+	await(t, brokers.Process(0), "the replica is elected", func() bool {
+		topic := kafka.Topics.Sentences
+		time.Sleep(200 * time.Millisecond)
+		_, _ = brokers.Admin.ElectLeaders(t.Context(), kadm.ElectLiveReplica, kadm.TopicsSet{topic: {0: {}}}) // It fails until the broker is up.
+		topics, _ := brokers.Admin.ListTopics(t.Context(), topic)
+		partition, known := topics[topic].Partitions[0]
+		return known && partition.Leader == 0
+	})
 	feed("B", "C", "D")
 	check.Strings(t, []string{got.String()}, "abcBCD")
 }

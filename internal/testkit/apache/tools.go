@@ -35,11 +35,19 @@ func terminate(p *rig.Process) error {
 	return err
 }
 
+// consoleConsumer returns the name of that class, which moved in Kafka 3.8.
+func (c *Cluster) consoleConsumer() string {
+	if older, _ := filepath.Glob(filepath.Join(c.jars, "kafka-tools-3.[0-7].*.jar")); len(older) > 0 {
+		return "kafka.tools.ConsoleConsumer"
+	}
+	return "org.apache.kafka.tools.consumer.ConsoleConsumer"
+}
+
 // ReadCommitted calls handle for each record that Kafka's console consumer prints with read_committed. It waits for
 // open transactions to end. The records must have no line breaks, and come without their time and headers.
 func (c *Cluster) ReadCommitted(ctx context.Context, topic string, handle func(consumer.Record) error) error {
 	group := "console-" + rand.Text()
-	console, err := rig.Start(c.Tool("org.apache.kafka.tools.consumer.ConsoleConsumer",
+	console, err := rig.Start(c.Tool(c.consoleConsumer(),
 		"--bootstrap-server", strings.Join(c.Brokers, ","), "--topic", topic, "--from-beginning", "--isolation-level", "read_committed",
 		"--group", group, "--consumer-property", "auto.commit.interval.ms=200",
 		"--property", "print.partition=true", "--property", "print.offset=true", "--property", "print.key=true"))
