@@ -192,8 +192,8 @@ func FuzzLearn(f *testing.F) {
 }
 
 func TestNoCharacterIsLostOrMoved(t *testing.T) {
-	fragments := strings.Split(" | | |\n|\r\n|\n\n|\t|.|. |。|「|」|-|-\n|'|\u200b|\u3099|\u00ad|\u2029|\u3000|猫|が|見た|ｶﾞ|1|l|ami|bzw|học|sinh|Hunde|"+
-		"porte|http://a.jp/|a@b.jp|:)|👩‍👧|#|(|)", "|")
+	fragments := strings.Split(" | | |\n|\r\n|\n\n|\t|.|. |。|「|」|-|-\n|'|\u200b|\u3099|\u00ad|\u2029|\u3000|猫|が|見た|ｶﾞ|1|l|ami|"+
+		"bzw|học|sinh|Hunde|porte|http://a.jp/|a@b.jp|:)|👩‍👧|#|(|)", "|")
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 3000 {
 		var text strings.Builder
