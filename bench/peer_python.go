@@ -57,7 +57,8 @@ func (b *peerBench) encodersAlone(ctx context.Context, set testSet, lowF1, highF
 			return nil, err
 		}
 		name, _, _ := strings.Cut(row[1], ",")
-		lines = append(lines, plot.Series{Name: "encoder in " + name, Hollow: true, Points: []plot.Point{{X: speed, Y: lowF1}, {X: speed, Y: highF1}}})
+		ends := []plot.Point{{X: speed, Y: lowF1}, {X: speed, Y: highF1}}
+		lines = append(lines, plot.Series{Name: "encoder in " + name, Hollow: true, Points: ends})
 	}
 	return lines, nil
 }

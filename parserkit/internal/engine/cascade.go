@@ -42,7 +42,7 @@ func (p *Parser) ErrorRate() float32 {
 	var errors float32
 	for _, bracket := range p.Tree(MaxRuleProduct) {
 		signals := p.Signals(bracket)
-		errors += 1 - p.calibrationOf(bracket).Probability(&signals, 0) // Novelty costs the encoder as much.
+		errors += 1 - p.calibrationOf(bracket).Probability(&signals) // Novelty is left out: it costs the encoder as much.
 	}
 	return errors / float32(len(p.Unknown)+nn.Marks)
 }

@@ -29,9 +29,9 @@ type Calibration Signals
 
 var uncalibrated = Calibration{product: 0.8}
 
-// Probability applies the calibration, and takes the novelty off the log-odds.
-func (c *Calibration) Probability(s *Signals, novelty float32) float32 {
-	return 1 / (1 + chart.Exp(min(novelty-kernel.Dot(c[:], s[:]), 30)))
+// Probability applies the calibration.
+func (c *Calibration) Probability(s *Signals) float32 {
+	return 1 / (1 + chart.Exp(min(-kernel.Dot(c[:], s[:]), 30)))
 }
 
 // summary holds each expert's probability of each bracket, and what the brackets of a sentence share.
@@ -100,7 +100,7 @@ func (p *Product) Signals(bracket int32) Signals {
 // confidence returns the calibrated probability that a bracket of the last search is right.
 func (p *Parser) confidence(bracket int32) float32 {
 	signals := p.Signals(bracket)
-	return p.calibrationOf(bracket).Probability(&signals, p.Novelty(bracket))
+	return p.calibrationOf(bracket).Probability(&signals) * (1 - p.Novelty(bracket))
 }
 
 func (p *Parser) calibrationOf(bracket int32) *Calibration {

@@ -56,10 +56,14 @@ func regress(start engine.Calibration, observations []observation) engine.Calibr
 			system[i][i], system[i][n] = pull, pull*float64(c[i]-start[i])
 		}
 		for _, o := range observations {
-			p := float64(c.Probability(&o.signals, o.novelty))
-			miss := p
-			if o.right {
-				miss--
+			p := float64(c.Probability(&o.signals))
+			miss := p - 1
+			if !o.right {
+				// A wrong bracket counts only so far as novelty does not explain it.
+				miss = p
+				if novelty := float64(o.novelty); novelty > 0 {
+					miss *= (1 - novelty) * (1 - p) / (1 - (1-novelty)*p)
+				}
 			}
 			for i, x := range o.signals {
 				system[i][n] += miss * float64(x)

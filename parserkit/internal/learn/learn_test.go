@@ -72,8 +72,8 @@ func TestRegressionFindsTheCalibrationBehindItsObservations(t *testing.T) {
 		for j := range o.signals {
 			o.signals[j] = float32(random.NormFloat64())
 		}
-		o.novelty = random.Float32()
-		o.right = random.Float32() < truth.Probability(&o.signals, o.novelty)
+		o.novelty = random.Float32() / 5
+		o.right = random.Float32() < truth.Probability(&o.signals)*(1-o.novelty)
 	}
 	for i, weight := range regress(engine.Calibration{}, observations) {
 		if math.Abs(float64(weight-truth[i])) > 0.07 {
