@@ -67,7 +67,15 @@ func TestSessionsAndTokensAreRenewedOnApacheKafka(t *testing.T) {
 		fromFile,
 	} {
 		writeToken(tokenLife)
-		workers = append(workers, startWorker(t, address, append(flags, "--effort", "fast", "--group", fmt.Sprint("way-", i))...))
+		worker, err := rig.StartWorker(program(t), address, append(flags, "--effort", "fast", "--group", fmt.Sprint("way-", i))...)
+		check.NoError(t, err)
+		t.Cleanup(worker.Kill)
+		await(t, worker, "the worker is ready", func() bool {
+			writeToken(tokenLife) // On a busy machine, a start outlasts a token.
+			_, err := worker.Get("/readyz")
+			return err == nil
+		})
+		workers = append(workers, worker)
 	}
 	random, sent := rand.New(rand.NewPCG(6, 6)), 0.0
 	for end := time.Now().Add(tokenLife + session); time.Now().Before(end); time.Sleep(time.Second / 4) {
