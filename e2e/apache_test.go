@@ -26,6 +26,7 @@ func TestOnApacheKafka(t *testing.T) {
 	t.Parallel()
 	t.Run("ACLs", TestEachRoleWorksWithItsDocumentedACLs)
 	t.Run("SIGTERM", TestSIGTERMRepeatsNothing)
+	t.Run("exactly once", TestExactlyOnceRepeatsNothingAfterAKill)
 	t.Run("transactional input", TestOnlyWhatLibrdkafkaCommitsIsParsed)
 	t.Run("newer format", TestAWorkerKeepsItsGrammarWhenANewerFormatIsPublished)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/treeline-nlp/treeline/internal/testkit/brokertest"
 	"github.com/treeline-nlp/treeline/internal/testkit/chaos"
 	"github.com/treeline-nlp/treeline/internal/testkit/check"
 	"github.com/treeline-nlp/treeline/internal/testkit/rig"
@@ -50,6 +51,24 @@ func TestSIGTERMRepeatsNothing(t *testing.T) {
 	second := startWorker(t, kafka.Brokers, "--effort", "fast")
 	check.NoError(t, second.Explain(kafka.Drain(t.Context())))
 	if delivery := audit(t, kafka.Cluster); !delivery.OK() || delivery.Repeated != 0 {
+		t.Errorf("got %+v", delivery)
+	}
+}
+
+func TestExactlyOnceRepeatsNothingAfterAKill(t *testing.T) {
+	t.Parallel()
+	kafka, flags := startKafka(t, 3), []string{"--effort", "fast", "--exactly-once", "--instance-id", "one"}
+	first := startWorker(t, kafka.Brokers, flags...)
+	check.NoError(t, kafka.Feed(t.Context(), rig.Texts(rand.New(rand.NewPCG(4, 4)), 3000)))
+	await(t, first, "trees flow", func() bool { return kafka.Count(kafka.Topics.Trees) > 100 })
+	first.Kill()
+	second := startWorker(t, kafka.Brokers, flags...)
+	check.NoError(t, second.Explain(kafka.Drain(t.Context())))
+	check.NoError(t, second.Stop())
+	// Offsets may show a moment before the markers of the same transaction are in every partition.
+	var delivery rig.Delivery
+	brokertest.Eventually(t, "all is there", func() bool { delivery = audit(t, kafka.Cluster); return delivery.Lost == 0 })
+	if !delivery.OK() || delivery.Repeated != 0 {
 		t.Errorf("got %+v", delivery)
 	}
 }
