@@ -77,7 +77,7 @@ func TestWhatCannotBeSkipped(t *testing.T) {
 }
 
 func TestSlipsAreNamedAndKept(t *testing.T) {
-	const slips = "(S (NP (NSN a) (VP b) (UH c)) (VPP (VBP d)) (X (NNS (NNS e))) (CODE >) (CODE <p>) (CODE -LRB-))"
+	const slips = "(S (NP (NSN a) (VP b) (UH c) (NNPS real)) (VPP (VBP d)) (X (NNS (NNS e))) (CODE >) (CODE <p>) (CODE -LRB-))"
 	trees, log, err := loadText(strings.Repeat(dogs+"\n", 60)+slips, treebank.Options{})
 	check.NoError(t, err)
 	for _, want := range []string{

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"strings"
 
 	"github.com/treeline-nlp/treeline/parserkit/tree"
 )
@@ -15,6 +16,11 @@ const (
 	// A label is misplaced as a tag if it has misplacedRatio times as many uses as a phrase, and the other way round.
 	misplacedRatio = 10
 )
+
+// pennLabels are often one edit apart, and some are rare in any small treebank.
+var pennLabels = strings.Fields(`CC CD DT EX FW IN JJ JJR JJS LS MD NN NNS NNP NNPS PDT POS PRP PRP$ RB RBR RBS RP SYM TO UH
+	VB VBD VBG VBN VBP VBZ WDT WP WP$ WRB ADD AFX GW HYPH NFP XX -LRB- -RRB-
+	S SBAR SBARQ SINV SQ ADJP ADVP CONJP FRAG INTJ LST NAC NML NP NX PP PRN PRT QP RRC UCP VP WHADJP WHADVP WHNP WHPP X`)
 
 // role is a category as a tag, or as the label of a phrase.
 type role struct {
@@ -61,6 +67,9 @@ func warnOfSlips(log *slog.Logger, entries []Entry) {
 func (u *usage) suspicion(inOtherRole *usage, common []*usage) string {
 	if inOtherRole != nil && inOtherRole.count >= misplacedRatio*u.count {
 		return fmt.Sprintf("a %s is used as a %s", inOtherRole.kind(), u.kind())
+	}
+	if slices.Contains(pennLabels, u.category) {
+		return ""
 	}
 	for _, other := range common {
 		if u.count > rareUses || other.count < typoRatio*u.count {

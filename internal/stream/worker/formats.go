@@ -32,6 +32,7 @@ func openFormats(ctx context.Context, cfg Config, c *cluster.Cluster, metrics pr
 	plain := func(topic string) outputTopic { return outputTopic{topic, []byte(cfg.Output.ContentType()), marshal} }
 	f := formats{trees: plain(c.Topics.Trees), scores: plain(c.Topics.Scores), review: cfg.Output}
 	if cfg.SchemaRegistry.URL == "" {
+		addRegistryMetric(metrics, nil)
 		return f, nil
 	}
 	client, err := cfg.SchemaRegistry.Open(c)

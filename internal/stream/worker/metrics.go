@@ -54,10 +54,16 @@ func newMetrics(registry prometheus.Registerer, group *consumer.Group) *metrics 
 	return m
 }
 
+// addRegistryMetric takes nil for no Schema Registry, so that every worker has the same metrics.
 func addRegistryMetric(registry prometheus.Registerer, client *schemaregistry.Client) {
 	promauto.With(registry).NewCounterFunc(prometheus.CounterOpts{
 		Name: "treeline_schema_registry_failures_total", Help: "Requests of the Schema Registry that failed, and are made again.",
-	}, func() float64 { return float64(client.Failures()) })
+	}, func() float64 {
+		if client == nil {
+			return 0
+		}
+		return float64(client.Failures())
+	})
 }
 
 func (m *metrics) observe(t *schemas.Tree) {
