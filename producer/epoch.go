@@ -59,6 +59,8 @@ func (s *sink) idempotentEpoch(ctx context.Context) (*epoch, error) {
 		// Before Kafka 2.8, the right to write a topic does not include this.
 		s.Logger.Warn("the broker gives no producer id, so a retry may write a record twice", "topic", s.topic, "cause", refusal)
 		s.epoch = newEpoch(noProducerID, -1, false)
+	case kafka.GroupLoadInProgress: // Its own message speaks of groups.
+		return nil, errors.New("the broker is starting, and has no producer ids to give yet")
 	default:
 		return nil, fmt.Errorf("asking for a producer id: %w", refusal)
 	}
