@@ -39,7 +39,8 @@ func (s *source) fetch(
 ) (fetched fetchedPartition, rest time.Duration, err error) {
 	raw, err := s.askLeader(ctx, partition, wait, &kmsg.FetchRequest{
 		ReplicaID: -1, SessionEpoch: -1, IsolationLevel: readCommitted,
-		MaxWaitMillis: int32(wait.Milliseconds()), MinBytes: 1, MaxBytes: fetchBytes,
+		// Only the partition's limit may bind: at the request's, the embedded broker leaves out the aborted transactions.
+		MaxWaitMillis: int32(wait.Milliseconds()), MinBytes: 1, MaxBytes: maxResponseBytes,
 		Topics: []kmsg.FetchRequestTopic{{Topic: s.Topic, Partitions: []kmsg.FetchRequestTopicPartition{{
 			Partition: int32(partition), FetchOffset: offset, PartitionMaxBytes: fetchBytes, CurrentLeaderEpoch: epoch, LogStartOffset: -1,
 		}}}},
