@@ -87,7 +87,7 @@ linters:
           list-mode: lax
           deny:
             - pkg: github.com/treeline-nlp/treeline/internal
-              desc: internal composes these packages, and they know nothing of it but how to connect
+              desc: internal composes these packages, and they know nothing of it but how to connect and retry
           allow:
             - github.com/treeline-nlp/treeline/internal/kafka/connection
         base:

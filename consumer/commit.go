@@ -7,6 +7,7 @@ import (
 	"maps"
 	"time"
 
+	"github.com/treeline-nlp/treeline/internal/kafka/connection"
 	"github.com/treeline-nlp/treeline/producer"
 )
 
@@ -22,7 +23,7 @@ const (
 
 // commitPeriodically commits what is done, beside the work, until fetching ends.
 func (g *generation) commitPeriodically() {
-	for failing := false; sleep(g.fetching, commitInterval); {
+	for failing := false; connection.Sleep(g.fetching, commitInterval); {
 		err := g.commit(g.working)
 		if err != nil && !failing && g.working.Err() == nil {
 			g.source.Logger.Warn("cannot commit; will try again", "cause", err)
@@ -34,7 +35,7 @@ func (g *generation) commitPeriodically() {
 // commitTransactions commits until fetching ends. A transaction must hold all of a record's output or none,
 // and work ends in any order, so each commit waits until no record is in flight.
 func (g *generation) commitTransactions() {
-	for begun := time.Now(); sleep(g.fetching, shortestTransaction); {
+	for begun := time.Now(); connection.Sleep(g.fetching, shortestTransaction); {
 		if !g.allDone() && time.Since(begun) < longestTransaction {
 			continue
 		}
@@ -70,9 +71,9 @@ func (g *generation) commitLast() error {
 	}
 	ctx, cancel := context.WithTimeout(g.holding, lastCommitTimeout)
 	defer cancel()
-	for pause := firstBackoff; ; pause = min(2*pause, longestBackoff) {
+	for pause := connection.FirstBackoff; ; pause = min(2*pause, connection.LongestBackoff) {
 		// The producer has done its own retrying.
-		if err := g.commit(ctx); err == nil || isOut(err) || g.Producer != nil || !sleep(ctx, pause) {
+		if err := g.commit(ctx); err == nil || isOut(err) || g.Producer != nil || !connection.Sleep(ctx, pause) {
 			return errors.Join(unfinished, err)
 		}
 	}
@@ -81,7 +82,7 @@ func (g *generation) commitLast() error {
 // drain waits until every record that was delivered is done.
 func (g *generation) drain() error {
 	for !g.allDone() {
-		if !sleep(g.working, drainPoll) && !g.allDone() {
+		if !connection.Sleep(g.working, drainPoll) && !g.allDone() {
 			return context.Cause(g.working)
 		}
 	}

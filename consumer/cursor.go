@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+
+	"github.com/treeline-nlp/treeline/internal/kafka/connection"
 )
 
 // doubtTime is how long a cursor asks again before it believes an answer that a broker also gives by mistake.
@@ -74,7 +76,7 @@ func (c *cursor) step(ctx context.Context) error {
 	fetched, rest, err := c.fetch(ctx, c.partition, leader, c.next, c.wait)
 	if rest > 0 {
 		rested := time.Now().Add(rest)
-		defer func() { sleep(ctx, time.Until(rested)) }()
+		defer func() { connection.Sleep(ctx, time.Until(rested)) }()
 	}
 	switch {
 	case errors.Is(err, errThrottled):
@@ -130,7 +132,7 @@ func (c *cursor) foundNothing(ctx context.Context, end int64, held bool) {
 		c.exhausted(end)
 	}
 	if !held {
-		sleep(ctx, min(time.Since(c.empty.since)+firstBackoff, longestBackoff))
+		connection.Sleep(ctx, min(time.Since(c.empty.since)+connection.FirstBackoff, connection.LongestBackoff))
 	}
 }
 

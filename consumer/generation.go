@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+
+	"github.com/treeline-nlp/treeline/internal/kafka/connection"
 )
 
 // heartbeatInterval is short because a member hears of a rebalance from a heartbeat, and the whole group waits until it has.
@@ -119,7 +121,7 @@ func (g *generation) loadOffsets() (ok bool) {
 
 // sendHeartbeats rides out a change of coordinator, which keeps the group as it is.
 func (g *generation) sendHeartbeats() {
-	for answered := time.Now(); sleep(g.holding, min(heartbeatInterval, g.SessionTimeout/10)); {
+	for answered := time.Now(); connection.Sleep(g.holding, min(heartbeatInterval, g.SessionTimeout/10)); {
 		switch err := g.heartbeat(g.holding); {
 		case err == nil:
 			answered = time.Now()
@@ -140,7 +142,7 @@ func (g *generation) watchPartitions() {
 			g.topicChanged, g.topicDeleted = true, counts[g.Topic] == 0
 			g.stopFetching()
 		}
-		if !sleep(g.fetching, min(g.SessionTimeout/4, watchInterval)) {
+		if !connection.Sleep(g.fetching, min(g.SessionTimeout/4, watchInterval)) {
 			return
 		}
 	}
@@ -148,17 +150,7 @@ func (g *generation) watchPartitions() {
 
 func (g *generation) limitDrain() {
 	<-g.fetching.Done()
-	if sleep(g.working, g.DrainTimeout) {
+	if connection.Sleep(g.working, g.DrainTimeout) {
 		g.stopWorking(fmt.Errorf("records were still in flight after %s", g.DrainTimeout))
-	}
-}
-
-// sleep reports whether the time passed before ctx ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return ctx.Err() == nil
-	case <-ctx.Done():
-		return false
 	}
 }

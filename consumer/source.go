@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -17,8 +16,6 @@ import (
 
 const (
 	requestTimeout = 10 * time.Second
-	firstBackoff   = 25 * time.Millisecond
-	longestBackoff = time.Second
 	// watchInterval is how often a topic is checked for new partitions.
 	watchInterval = 3 * time.Second
 
@@ -97,25 +94,18 @@ var errUnanswered = errors.New("the broker's answer leaves the partition out")
 // retry calls attempt, with growing pauses, until it succeeds or ctx ends.
 func (s *source) retry(ctx context.Context, what string, attempt func() error) error {
 	var cause error
-	var logged time.Time
-	for pause := firstBackoff; ; pause = min(2*pause, longestBackoff) {
+	pauses := connection.Backoff{Logger: s.Logger}
+	for {
 		err := attempt()
 		if err == nil {
 			return nil
 		}
 		if ctx.Err() == nil {
 			cause = err
-			// One failure is routine: it is how a client learns that a leader has moved.
-			if pause > firstBackoff && time.Since(logged) > 30*time.Second {
-				s.Logger.Warn(what, "cause", err)
-				logged = time.Now()
-			}
 		}
-		select {
-		case <-ctx.Done():
+		if !pauses.Wait(ctx, what, err) {
 			return fmt.Errorf("%s: %w", what, errors.Join(cause, ctx.Err()))
-		case <-time.After(pause/2 + rand.N(pause/2)):
-			s.dropConnections()
 		}
+		s.dropConnections()
 	}
 }

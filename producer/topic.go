@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+
+	"github.com/treeline-nlp/treeline/internal/kafka/connection"
 )
 
 var errTopicShrank = errors.New("a topic was made anew")
@@ -68,7 +70,7 @@ func (w *topicWriter) explainCancellation(err error) error {
 
 func (w *topicWriter) run(ctx context.Context) {
 	defer w.shutDown()
-	pauses := backoff{logger: w.Logger.With("topic", w.topic)}
+	pauses := connection.Backoff{Logger: w.Logger.With("topic", w.topic)}
 	for ctx.Err() == nil {
 		if !w.collect() {
 			select {
@@ -83,17 +85,17 @@ func (w *topicWriter) run(ctx context.Context) {
 		w.failure = err
 		w.mu.Unlock()
 		if err == nil || ctx.Err() != nil {
-			pauses.reset()
+			pauses.Reset()
 			if busy && !slices.ContainsFunc(w.queues, func(q *queue) bool { return q.first() != nil }) {
 				time.Sleep(busyInterval - time.Since(began))
 			}
 			continue
 		}
 		if errors.Is(err, errCodecRefused) && w.Compression != 0 {
-			pauses.logger.Warn("writing without compression", "codec", w.Compression, "cause", err)
+			pauses.Logger.Warn("writing without compression", "codec", w.Compression, "cause", err)
 			w.Compression = 0
 		}
-		pauses.wait(ctx, "cannot write; will try again", err)
+		pauses.Wait(ctx, "cannot write; will try again", err)
 		w.dropConnections()
 	}
 }

@@ -223,7 +223,7 @@ func endsTransaction(err error) bool {
 
 // retry calls attempt until it succeeds, its error is final, or ctx ends.
 func (t *transactions) retry(ctx context.Context, what string, final func(error) bool, attempt func() error) error {
-	pauses := backoff{logger: t.Logger.With("transactional_id", t.TransactionalID)}
+	pauses := connection.Backoff{Logger: t.Logger.With("transactional_id", t.TransactionalID)}
 	for {
 		err := attempt()
 		if err == nil {
@@ -231,7 +231,7 @@ func (t *transactions) retry(ctx context.Context, what string, final func(error)
 		} else if final(err) || ctx.Err() != nil {
 			return fmt.Errorf("%s: %w", what, err)
 		}
-		pauses.wait(ctx, what+"; will try again", err)
+		pauses.Wait(ctx, what+"; will try again", err)
 	}
 }
 
@@ -243,12 +243,7 @@ func ask[Response protocol.Message](
 	defer cancel()
 	for pause := markersPoll; ; pause += markersPoll {
 		response, err := connection.Ask(ctx, c, request, code)
-		if !errors.Is(err, kafka.ConcurrentTransactions) {
-			return response, err
-		}
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
+		if !errors.Is(err, kafka.ConcurrentTransactions) || !connection.Sleep(ctx, pause) {
 			return response, err
 		}
 	}
